@@ -37,8 +37,7 @@ pub fn routes() -> Routes {
 impl PortalContext {
     /// Every published article.
     pub(super) async fn contents(&self) -> HttpResult<Contents> {
-        let query = ArticleQuery { company: self.slug(), ..ArticleQuery::default() };
-        Ok(articles::contents(&self.request.context, &query, 0).await?)
+        Ok(articles::contents(&self.request.context, &self.slug()).await?)
     }
 
     async fn search(&self, max_hits: usize) -> Result<Vec<ArticleSummary>, Error> {
@@ -47,7 +46,7 @@ impl PortalContext {
             return Ok(Vec::new());
         }
         let query = ArticleQuery { company: self.slug(), search, ..ArticleQuery::default() };
-        Ok(articles::contents(&self.request.context, &query, max_hits).await?.articles)
+        Ok(articles::find(&self.request.context, &query, max_hits).await?.articles)
     }
 
     fn article_path(&self, article: &ArticleSummary) -> String {

@@ -4,6 +4,8 @@ mod categories;
 mod editor;
 mod files;
 
+use std::collections::HashMap;
+
 use axum::Json;
 use axum::response::{IntoResponse, Response};
 use axum::routing::get;
@@ -13,6 +15,7 @@ use deskless_auth::policy::Action;
 use deskless_domain::articles::{ArticleId, ArticleStatus, ArticleSummary, Category, Feedback};
 use deskless_domain::input::Field;
 use deskless_domain::tickets::conversation::Visibility;
+use deskless_domain::time::Time;
 use deskless_http::{HttpResult, Path};
 use serde_json::json;
 
@@ -42,24 +45,13 @@ pub fn url(id: ArticleId) -> String {
 async fn list(page: PageContext) -> HttpResult<Response> {
     page.require_company(Action::WriteArticles)?;
     let request = &page.request;
-    let query = ArticleQuery { search: request.query.optional("search"), ..ArticleQuery::default() };
-    let tools = Section::default().with(request.search_form("Search articles"));
-    let sections = match articles::contents(&request.context, &query, MAX_RESULTS).await {
-        Err(error @ Error::Invalid(_)) => {
-            let messages = FormErrors::of(&error.into(), request.translator).messages;
-            vec![tools.with(components::alert(humanize::error_summary(&messages)))]
-        }
-        contents if query.search.is_absent() => {
-            [tools].into_iter().chain(by_category(&page, &contents?)).collect()
-        }
-        contents => {
-            let contents = contents?;
-            vec![tools.with(table(
-                &page,
-                &contents,
-                contents.articles.iter(),
-                "No article has any of these words.",
-            ))]
+    let tables = Tables { now: request.now, feedback: articles::all_feedback(&request.context).await? };
+    let search_box = Section::default().with(request.search_form("Search articles"));
+    let sections = match request.query.non_blank("search") {
+        Some(_) => vec![search_box.with(search_results(request, &tables).await?)],
+        None => {
+            let contents = articles::contents(&request.context, &Field::default()).await?;
+            [search_box].into_iter().chain(tables.by_category(&contents)).collect()
         }
     };
     let content = SectionPage::new("Articles", "Customers read the published ones in your portal.")
@@ -68,33 +60,48 @@ async fn list(page: PageContext) -> HttpResult<Response> {
     Ok(page.render_sections(content.with_sections(sections)))
 }
 
-fn by_category(page: &PageContext, contents: &Contents) -> Vec<Section> {
-    if contents.articles.is_empty() {
-        let empty = "None yet. Start with the question that your customers ask most.";
-        return vec![Section::default().with(table(page, contents, [].into_iter(), empty))];
-    }
-    let section = |(category, articles): (Option<&Category>, Vec<_>)| {
-        let name = category.map_or("No category", |category| category.name.as_str());
-        Section::new(name, "").with(table(page, contents, articles.into_iter(), ""))
-    };
-    contents.by_category().into_iter().map(section).collect()
+async fn search_results(request: &BrowserRequest, tables: &Tables) -> HttpResult<Html> {
+    let query = ArticleQuery { search: request.query.field("search"), ..ArticleQuery::default() };
+    Ok(match articles::find(&request.context, &query, MAX_RESULTS).await {
+        Err(error @ Error::Invalid(_)) => {
+            let messages = FormErrors::of(&error.into(), request.translator).messages;
+            components::alert(humanize::error_summary(&messages))
+        }
+        found => tables.of(&found?.articles, "No article has any of these words.").into(),
+    })
 }
 
-fn table<'a>(
-    page: &PageContext,
-    contents: &Contents,
-    articles: impl Iterator<Item = &'a ArticleSummary>,
-    empty: &str,
-) -> Table {
-    let row = |article: &ArticleSummary| {
-        vec![
-            components::link(url(article.id), &article.title),
-            status_badge(article.status),
-            components::text(describe_votes(contents.feedback.get(&article.id))),
-            components::time_ago(article.updated_at, page.request.now),
-        ]
-    };
-    Table::new(&["Title", "Status", "Helped", "Updated"], articles.map(row), empty).with_class("articles")
+/// Lists articles with their votes.
+struct Tables {
+    now: Time,
+    feedback: HashMap<ArticleId, Feedback>,
+}
+
+impl Tables {
+    fn by_category(&self, contents: &Contents) -> Vec<Section> {
+        if contents.articles.is_empty() {
+            let empty = "None yet. Start with the question that your customers ask most.";
+            return vec![Section::default().with(self.of([], empty))];
+        }
+        let section = |(category, articles): (Option<&Category>, Vec<_>)| {
+            let name = category.map_or("No category", |category| category.name.as_str());
+            Section::new(name, "").with(self.of(articles, ""))
+        };
+        contents.by_category().into_iter().map(section).collect()
+    }
+
+    fn of<'a>(&self, articles: impl IntoIterator<Item = &'a ArticleSummary>, empty: &str) -> Table {
+        let row = |article: &ArticleSummary| {
+            vec![
+                components::link(url(article.id), &article.title),
+                status_badge(article.status),
+                components::text(describe_votes(self.feedback.get(&article.id))),
+                components::time_ago(article.updated_at, self.now),
+            ]
+        };
+        let rows = articles.into_iter().map(row);
+        Table::new(&["Title", "Status", "Helped", "Updated"], rows, empty).with_class("articles")
+    }
 }
 
 fn status_badge(status: ArticleStatus) -> Html {
@@ -148,7 +155,7 @@ async fn link_choices(request: BrowserRequest) -> HttpResult<impl IntoResponse> 
         statuses: Field::given("status", statuses.collect()),
         ..ArticleQuery::default()
     };
-    let contents = articles::contents(&request.context, &query, MAX_CHOICES).await?;
+    let contents = articles::find(&request.context, &query, MAX_CHOICES).await?;
     let choice = |article: &ArticleSummary| {
         let (path, detail) = match article.status {
             ArticleStatus::Published => {
@@ -160,5 +167,5 @@ async fn link_choices(request: BrowserRequest) -> HttpResult<impl IntoResponse> 
         deskless_markdown::push_literal(&mut label, article.title.as_str());
         json!({"value": format!("{label}]({}{path})", request.origin), "label": article.title, "detail": detail})
     };
-    Ok(Json(contents.articles.iter().take(MAX_CHOICES).map(choice).collect::<Vec<_>>()))
+    Ok(Json(contents.articles.iter().map(choice).collect::<Vec<_>>()))
 }

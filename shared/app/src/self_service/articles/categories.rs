@@ -7,7 +7,7 @@ use deskless_domain::handle::Slug;
 use deskless_domain::input::{Field, ValidationErrors};
 use uuid::Uuid;
 
-use super::{ArticleQuery, HelpCentre, contents};
+use super::{HelpCentre, contents};
 use crate::context::{UnitOfWork, retry_on_conflict};
 use crate::{PageRequest, Paginated, RequestContext, Result};
 
@@ -29,8 +29,7 @@ pub struct CategoryView {
 
 /// In order. Others than staff get only those that have a published article.
 pub async fn all(context: &RequestContext, company: &Field<Slug>) -> Result<Vec<CategoryView>> {
-    let contents =
-        contents(context, &ArticleQuery { company: company.clone(), ..ArticleQuery::default() }, 0).await?;
+    let contents = contents(context, company).await?;
     let view = |(position, category): (usize, Category)| CategoryView {
         article_count: contents
             .articles

@@ -1,12 +1,13 @@
 //! Readers saying whether an article helped.
 
+use std::collections::HashMap;
 use std::time::Duration;
 
 use deskless_auth::policy::Action;
-use deskless_domain::articles::ArticleId;
+use deskless_domain::articles::{ArticleId, Feedback};
 use deskless_domain::handle::Slug;
 use deskless_domain::input::{Field, ValidationErrors};
-use deskless_store::RateLimit;
+use deskless_store::{RateLimit, lists};
 
 use super::HelpCentre;
 use crate::context::rate_limits::RateLimitKind;
@@ -37,4 +38,12 @@ pub async fn vote(
         work.table.count_vote(&article, is_helpful).await?;
     }
     Ok(())
+}
+
+/// The votes on each article of the caller's own company.
+pub async fn all_feedback(context: &RequestContext) -> Result<HashMap<ArticleId, Feedback>> {
+    let access = context.begin().require_company_access(&Field::default(), Action::WriteArticles).await?;
+    let list = lists::all_article_feedback(access.company_id());
+    let all = context.app.table.all_mapped(&list, |feedback| access.article_feedback(feedback)).await?;
+    Ok(all.into_iter().map(|feedback| (feedback.article, feedback)).collect())
 }

@@ -16,8 +16,8 @@ use deskless_store::keys;
 use crate::Result;
 use crate::context::UnitOfWork;
 
-pub use feedback::vote;
-pub use read::{ArticleQuery, Contents, contents, list, read};
+pub use feedback::{all_feedback, vote};
+pub use read::{ArticleQuery, Contents, contents, find, list, read};
 pub(crate) use write::stage_save;
 pub use write::{ArticleFields, delete, save};
 

@@ -1,10 +1,8 @@
 //! Reading and listing articles.
 
-use std::collections::HashMap;
-
 use deskless_auth::policy::Action;
 use deskless_domain::articles::{
-    ArticleId, ArticleSearch, ArticleStatus, ArticleSummary, Catalog, Category, CategoryName, Feedback,
+    ArticleId, ArticleSearch, ArticleStatus, ArticleSummary, Catalog, Category, CategoryName, MAX_ARTICLES,
 };
 use deskless_domain::handle::Slug;
 use deskless_domain::input::{Field, ValidationErrors};
@@ -33,8 +31,6 @@ pub struct Contents {
     pub categories: Vec<Category>,
     /// Best match first, or by title without a search.
     pub articles: Vec<ArticleSummary>,
-    /// For staff.
-    pub feedback: HashMap<ArticleId, Feedback>,
 }
 
 impl Contents {
@@ -67,12 +63,12 @@ pub async fn list(
     let centre = HelpCentre::load(&mut work, &query.company, Action::ReadArticles, None).await?;
     let filter = Filter::read(query, &centre)?;
     let pagination = context.pagination(page_request)?;
-    let summaries = filter.summaries(&mut work, &centre, usize::MAX).await?;
+    let ids = filter.ids(&mut work, &centre).await?;
 
-    let position = |(rank, summary): (usize, &ArticleSummary)| {
-        (if filter.search.is_some() { format!("{rank:04}") } else { summary.id.to_string() }, summary.id)
+    let position = |(rank, id): (usize, ArticleId)| {
+        (if filter.search.is_some() { format!("{rank:04}") } else { id.to_string() }, id)
     };
-    let positions = summaries.iter().enumerate().map(position);
+    let positions = ids.into_iter().enumerate().map(position);
     let remaining: Vec<_> =
         positions.filter(|(position, _)| Some(position) > pagination.after.as_ref()).collect();
     let page = load_page(&mut work, &centre, &remaining, pagination.limit).await?;
@@ -105,26 +101,27 @@ async fn load_page(
     Ok(Page { rows, next: None })
 }
 
-/// All that the caller reads, or the best `max_hits` of a search. It reads no article's text.
-pub async fn contents(context: &RequestContext, query: &ArticleQuery, max_hits: usize) -> Result<Contents> {
+/// All that the caller reads. It reads no article's text.
+pub async fn contents(context: &RequestContext, company: &Field<Slug>) -> Result<Contents> {
+    find(context, &ArticleQuery { company: company.clone(), ..ArticleQuery::default() }, MAX_ARTICLES).await
+}
+
+/// Like [`contents`], with only the first `limit` articles that match `query`.
+pub async fn find(context: &RequestContext, query: &ArticleQuery, limit: usize) -> Result<Contents> {
     let mut work = context.begin();
     let centre = HelpCentre::load(&mut work, &query.company, Action::ReadArticles, None).await?;
     let filter = Filter::read(query, &centre)?;
-    let mut articles = filter.summaries(&mut work, &centre, max_hits).await?;
-    let mut feedback = Vec::new();
+    let mut articles = filter.summaries(&mut work, &centre, limit).await?;
     if filter.search.is_none() {
         articles.sort_by_cached_key(|article| article.title.as_str().to_lowercase());
+        articles.truncate(limit);
     }
     let is_staff = centre.access.may(Action::WriteArticles);
-    if is_staff && !articles.is_empty() {
-        let list = lists::all_article_feedback(centre.access.company_id());
-        feedback = work.table.all_mapped(&list, |feedback| centre.access.article_feedback(feedback)).await?;
-    }
-    let mut categories = centre.catalog.categories;
-    categories
-        .retain(|category| is_staff || articles.iter().any(|article| article.category == Some(category.id)));
-    let feedback = feedback.into_iter().map(|feedback| (feedback.article, feedback)).collect();
-    Ok(Contents { company: centre.access.public_company().slug, categories, articles, feedback })
+    let has_article =
+        |category: &Category| articles.iter().any(|article| article.category == Some(category.id));
+    let categories =
+        centre.catalog.categories.into_iter().filter(|category| is_staff || has_article(category));
+    Ok(Contents { company: centre.access.public_company().slug, categories: categories.collect(), articles })
 }
 
 /// A query after validation.
@@ -145,6 +142,14 @@ impl Filter {
         let filter = Self { search, category: errors.optional(&query.category), statuses };
         errors.finish()?;
         Ok(filter)
+    }
+
+    /// Best match first, or oldest first. The index knows all that a search without a category asks for.
+    async fn ids(&self, work: &mut UnitOfWork<'_>, centre: &HelpCentre) -> Result<Vec<ArticleId>> {
+        if let (Some(query), None) = (&self.search, &self.category) {
+            return Ok(search::index(work, centre).await?.search(query, &self.statuses));
+        }
+        Ok(self.summaries(work, centre, MAX_ARTICLES).await?.iter().map(|summary| summary.id).collect())
     }
 
     /// Best match first, or oldest first. An article whose category was deleted has none.
