@@ -4,11 +4,12 @@ use std::collections::{HashMap, HashSet};
 
 use aws_sdk_dynamodb::Client;
 use aws_sdk_dynamodb::error::{ProvideErrorMetadata, SdkError};
+use aws_sdk_dynamodb::operation::query::builders::QueryFluentBuilder;
 use aws_sdk_dynamodb::types::{DeleteRequest, KeysAndAttributes, WriteRequest};
 use aws_types::SdkConfig;
 use futures::FutureExt;
 
-use crate::encoding::encode;
+use crate::encoding::{encode, string};
 use crate::error::is_throttled;
 use crate::item::{Item, PrimaryKey};
 use crate::transaction::Condition;
@@ -39,6 +40,15 @@ impl Table {
     /// Succeeds if the table answers a read.
     pub async fn ping(&self) -> Result<()> {
         self.fetch(&[PrimaryKey::claim("HEALTH".to_owned())]).await.map(drop)
+    }
+
+    /// A consistent query of the items from `first` to the sort key `last`, both included.
+    pub(crate) fn query_between(&self, first: PrimaryKey, last: String) -> QueryFluentBuilder {
+        (self.client.query().table_name(&self.name).consistent_read(true))
+            .key_condition_expression("pk = :pk AND sk BETWEEN :low AND :high")
+            .expression_attribute_values(":pk", string(first.pk))
+            .expression_attribute_values(":low", string(first.sk))
+            .expression_attribute_values(":high", string(last))
     }
 
     /// Reads items consistently. Keys that have no item are missing from the result.

@@ -192,18 +192,8 @@ impl Table {
         let company =
             grant.company().ok_or_else(|| Error::Failed("the grant names no company".to_owned()))?;
         let shard = |pk: String| {
-            (self.client.query().table_name(&self.name).consistent_read(true))
-                .key_condition_expression("pk = :pk AND sk BETWEEN :low AND :high")
-                .expression_attribute_values(":pk", string(pk))
-                .expression_attribute_values(
-                    ":low",
-                    string(sort_key(generation, Counter::Opened(since.date()))),
-                )
-                .expression_attribute_values(":high", string(format!("{generation}#~")))
-                .into_paginator()
-                .items()
-                .send()
-                .try_collect()
+            let first = PrimaryKey { pk, sk: sort_key(generation, Counter::Opened(since.date())) };
+            self.query_between(first, format!("{generation}#~")).into_paginator().items().send().try_collect()
         };
         let mut sums = BTreeMap::new();
         for item in try_join_all(partitions(company.number()).map(shard)).await?.into_iter().flatten() {

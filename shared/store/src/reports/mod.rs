@@ -18,7 +18,7 @@ use futures::FutureExt;
 use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 
-use crate::encoding::{base_item, decode_fields, string};
+use crate::encoding::{base_item, decode_fields};
 use crate::item::{Item, PrimaryKey};
 use crate::records::tenant;
 use crate::transaction::Condition;
@@ -132,11 +132,7 @@ impl Table {
     }
 
     async fn items_between(&self, first: PrimaryKey, last: PrimaryKey) -> Result<Vec<Item>> {
-        let query = (self.client.query().table_name(&self.name).consistent_read(true))
-            .key_condition_expression("pk = :pk AND sk BETWEEN :first AND :last")
-            .expression_attribute_values(":pk", string(first.pk))
-            .expression_attribute_values(":first", string(first.sk))
-            .expression_attribute_values(":last", string(last.sk));
+        let query = self.query_between(first, last.sk);
         Ok(query.into_paginator().items().send().try_collect().boxed().await?)
     }
 }

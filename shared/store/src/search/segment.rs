@@ -12,7 +12,7 @@ use serde::{Deserialize, Serialize};
 use super::manifest::Segment;
 use super::postings::{Removals, SegmentPage};
 use super::segment_partition;
-use crate::encoding::{base_item, decode_fields, string, text};
+use crate::encoding::{base_item, decode_fields, text};
 use crate::item::{Item, PrimaryKey};
 use crate::transaction::Condition;
 use crate::{Error, Result, Table};
@@ -116,12 +116,7 @@ impl<'t> SegmentStore<'t> {
     }
 
     fn query(self, first_key: &str, last_key: &str) -> QueryFluentBuilder {
-        let PrimaryKey { pk, sk: low } = self.key(first_key);
-        (self.table.client.query().table_name(&self.table.name).consistent_read(true))
-            .key_condition_expression("pk = :pk AND sk BETWEEN :low AND :high")
-            .expression_attribute_values(":pk", string(pk))
-            .expression_attribute_values(":low", string(low))
-            .expression_attribute_values(":high", string(self.key(last_key).sk))
+        self.table.query_between(self.key(first_key), self.key(last_key).sk)
     }
 
     fn key(self, page_key: &str) -> PrimaryKey {
