@@ -15,7 +15,7 @@ use super::{PageContext, ticket_controls};
 use crate::browser::{BrowserRequest, FormRedirect, Params};
 use crate::conversation;
 use crate::routes::Routes;
-use crate::ui::{Control, custom_fields, humanize, tracking};
+use crate::ui::{custom_fields, humanize, tracking};
 
 /// How often a save is tried if the ticket keeps changing between the conflict check and the write.
 const MAX_SAVE_ATTEMPTS: usize = 5;
@@ -63,7 +63,7 @@ async fn save(request: BrowserRequest, path: Path) -> HttpResult<FormRedirect> {
             ticket_controls::edit_dialog_controls(&thread.ticket),
         ]
         .concat();
-        check_edit_conflicts(&current, &changed)?;
+        tracking::check_conflicts(&current, &changed)?;
         let edit = TicketEdit {
             fields: fields(&changed, &thread.config),
             status: changed.field("status"),
@@ -114,15 +114,6 @@ async fn snooze(request: BrowserRequest, path: Path) -> HttpResult<FormRedirect>
 async fn mark_unread(request: BrowserRequest, path: Path) -> HttpResult<FormRedirect> {
     tickets::mark_unread(&request.context, &path.ticket()?).await?;
     Ok(FormRedirect::to(request.safe_target(request.form_data.text("list"))).with_flash("Marked unread."))
-}
-
-/// Rejects a change to any field that someone else has changed since the form was rendered.
-fn check_edit_conflicts(current: &[Control], changed: &Params) -> Result<(), ValidationErrors> {
-    let mut errors = ValidationErrors::default();
-    for control in current {
-        errors.check(&control.name, tracking::check_conflict(changed, &control.name, &control.value));
-    }
-    errors.finish()
 }
 
 /// Redirects back to the ticket, or to the inbox if the change took away the caller's access to it.

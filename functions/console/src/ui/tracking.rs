@@ -3,8 +3,9 @@
 //! Beside each control, such a form sends `was.<name>`: a digest of the value that the page showed.
 
 use deskless_auth::keyring::fingerprint;
-use deskless_domain::input::FieldError;
+use deskless_domain::input::{FieldError, ValidationErrors};
 
+use super::Control;
 use crate::browser::Params;
 
 /// A short hash of a field's value. It ignores how line breaks are encoded, since browsers change that.
@@ -31,4 +32,13 @@ pub fn check_conflict(changed: &Params, name: &str, current: &str) -> Result<(),
         }
         _ => Ok(()),
     }
+}
+
+/// Rejects a change to any field that someone else has changed since the form was rendered.
+pub fn check_conflicts(current: &[Control], changed: &Params) -> Result<(), ValidationErrors> {
+    let mut errors = ValidationErrors::default();
+    for control in current {
+        errors.check(&control.name, check_conflict(changed, &control.name, &control.value));
+    }
+    errors.finish()
 }

@@ -16,7 +16,7 @@ use super::{PATH, categories, files};
 use crate::app::PageContext;
 use crate::browser::{BrowserRequest, FormRedirect, Params};
 use crate::routes::Routes;
-use crate::ui::tracking::{changed_values, check_conflict};
+use crate::ui::tracking::{changed_values, check_conflict, check_conflicts};
 use crate::ui::{Control, Form, Html, Section, SectionPage, article_text, prose};
 
 pub const NEW_PATH: &str = "/app/articles/new";
@@ -132,11 +132,7 @@ async fn save(request: BrowserRequest, path: Path) -> HttpResult<FormRedirect> {
     let changed = changed_values(&request.form_data);
     for _ in 0..ATTEMPTS {
         let current = articles::read(&request.context, &company, id).await?;
-        let mut errors = ValidationErrors::default();
-        for control in controls(Some(&current)) {
-            errors.check(&control.name, check_conflict(&changed, &control.name, &control.value));
-        }
-        errors.finish().map_err(Error::from)?;
+        check_conflicts(&controls(Some(&current)), &changed).map_err(Error::from)?;
         let fields = ArticleFields { expected: Some(vec![current.article.revision]), ..fields(&changed) };
         match articles::save(&request.context, &company, Some(id), &fields).await {
             Err(Error::Conflict(Conflict::ArticleChanged)) => continue,
