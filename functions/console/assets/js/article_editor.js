@@ -11,7 +11,7 @@ import {
   showToast,
 } from "./dom.js";
 import { insertText } from "./markdown.js";
-import { attachFile } from "./put_file.js";
+import { attachFile, pastedFiles } from "./put_file.js";
 import { changedControls } from "./unsaved.js";
 
 const enqueue = createQueue();
@@ -80,9 +80,7 @@ document.addEventListener("change", (event) => {
 });
 
 document.addEventListener("paste", (event) => {
-  const { files, types = [] } = event.clipboardData ?? {};
-  // Office programs copy a picture of the text along with the text.
-  if (closestTarget(event, "#article", Element) && !types.includes("text/plain")) addAll(files);
+  if (closestTarget(event, "#article", Element)) addAll(pastedFiles(event));
 });
 
 for (const type of /** @type {const} */ (["dragover", "drop"])) {

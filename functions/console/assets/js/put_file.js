@@ -1,5 +1,5 @@
 // @ts-check
-// Sends one file to the bucket.
+// What all uploads share: taking files from the clipboard, and sending one to the bucket.
 import { post } from "./dom.js";
 import texts from "./texts.js";
 
@@ -36,4 +36,12 @@ export async function attachFile(target, file, progress) {
   ).json();
   await putFile(destination, file, progress);
   return post(destination.complete);
+}
+
+/**
+ * Office programs copy a picture of the text along with the text, which must not become a file.
+ * @param {ClipboardEvent} event
+ */
+export function pastedFiles({ clipboardData }) {
+  return clipboardData?.types.includes("text/plain") ? undefined : clipboardData?.files;
 }

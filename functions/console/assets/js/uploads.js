@@ -2,7 +2,7 @@
 // Uploads of chosen, dropped or pasted files. They go directly to S3 after their form is submitted.
 import { queryAll, createElement, showToast, closestTarget } from "./dom.js";
 import { draftKey } from "./drafts.js";
-import { attachFile } from "./put_file.js";
+import { attachFile, pastedFiles } from "./put_file.js";
 import texts from "./texts.js";
 
 const MAX_BYTES = 100 * 1024 * 1024;
@@ -116,9 +116,7 @@ document.addEventListener("change", (event) => {
 });
 
 document.addEventListener("paste", (event) => {
-  const { files, types = [] } = event.clipboardData ?? {};
-  // Office programs copy a picture of the text along with the text, which must not become a file.
-  if (closestTarget(event, "[data-files]", Element) && !types.includes("text/plain")) add(files);
+  if (closestTarget(event, "[data-files]", Element)) add(pastedFiles(event));
 });
 
 for (const type of /** @type {const} */ (["dragover", "dragleave", "drop"])) {
