@@ -201,7 +201,5 @@ articles-ask = Brauchen Sie weitere Hilfe?
 articles-ask-link = Senden Sie uns eine Anfrage
 articles-suggested = Diese Artikel beantworten vielleicht Ihre Frage:
 article-question = Hat Ihnen dieser Artikel geholfen?
-article-yes = Ja
-article-no = Nein
 article-thanks = Vielen Dank für Ihre Rückmeldung.
 article-updated = Aktualisiert

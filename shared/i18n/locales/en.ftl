@@ -197,7 +197,5 @@ articles-ask = Still need help?
 articles-ask-link = Send us a request
 articles-suggested = These articles may answer your question:
 article-question = Did this article help?
-article-yes = Yes
-article-no = No
 article-thanks = Thank you for telling us.
 article-updated = Updated

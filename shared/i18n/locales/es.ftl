@@ -201,7 +201,5 @@ articles-ask = ¿Necesita más ayuda?
 articles-ask-link = Envíenos una solicitud
 articles-suggested = Puede que estos artículos respondan a su pregunta:
 article-question = ¿Le ha resultado útil este artículo?
-article-yes = Sí
-article-no = No
 article-thanks = Gracias por su respuesta.
 article-updated = Actualizado

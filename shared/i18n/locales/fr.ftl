@@ -201,7 +201,5 @@ articles-ask = Besoin d’aide supplémentaire ?
 articles-ask-link = Envoyez-nous une demande
 articles-suggested = Ces articles répondent peut-être à votre question :
 article-question = Cet article vous a-t-il été utile ?
-article-yes = Oui
-article-no = Non
 article-thanks = Merci de votre réponse.
 article-updated = Mis à jour

@@ -12,9 +12,10 @@ use deskless_domain::locale::Locale;
 use deskless_http::{HttpResult, Path};
 
 use super::PortalContext;
-use crate::browser::{BrowserRequest, FormErrors, FormRedirect};
+use crate::browser::{BrowserRequest, FormRedirect};
+use crate::error_page::error_message;
 use crate::routes::Routes;
-use crate::ui::{Form, Html, Indexing, article_text, components, humanize};
+use crate::ui::{Form, Html, Indexing, article_text, components};
 
 /// How many of a category's articles the front page lists.
 const FRONT_PAGE_ARTICLES: usize = 5;
@@ -110,9 +111,7 @@ async fn search(portal: PortalContext) -> HttpResult<Response> {
         return Ok(list_page(&portal, None, &portal.contents().await?.articles));
     }
     let (articles, error) = match portal.search(MAX_RESULTS).await {
-        Err(error @ Error::Invalid(_)) => {
-            (Vec::new(), humanize::error_summary(&FormErrors::of(&error.into(), request.translator).messages))
-        }
+        Err(error @ Error::Invalid(_)) => (Vec::new(), error_message(&error.into(), request.translator)),
         found => (found?, String::new()),
     };
     let title = &request.message("articles-results");
@@ -167,7 +166,7 @@ async fn show(portal: PortalContext, path: Path) -> HttpResult<Response> {
     let button = |(is_helpful, label): (bool, String)| {
         request.button(format!("{base}/feedback"), &label).with_hidden("helpful", is_helpful)
     };
-    let answers = [(true, request.message("article-yes")), (false, request.message("article-no"))];
+    let answers = [(true, request.message("yes")), (false, request.message("no"))];
     let page = ArticlePage {
         portal: &portal,
         request,

@@ -15,13 +15,14 @@ use deskless_domain::tickets::{Channel, Status, Ticket};
 use deskless_http::{HttpResult, Path};
 
 use super::{PortalContext, articles, rating};
-use crate::browser::{BrowserRequest, FormErrors, FormRedirect};
+use crate::browser::{BrowserRequest, FormRedirect};
 use crate::conversation;
 use crate::conversation::{Composer, Conversation};
+use crate::error_page::error_message;
 use crate::routes::Routes;
 use crate::ui::{
-    Control, Form, Html, LiveUpdates, Section, SectionPage, Table, components, custom_fields, humanize,
-    kept_on_reload, search_match,
+    Control, Form, Html, LiveUpdates, Section, SectionPage, Table, components, custom_fields, kept_on_reload,
+    search_match,
 };
 
 pub fn routes() -> Routes {
@@ -119,18 +120,17 @@ async fn list(portal: PortalContext) -> HttpResult<Response> {
     };
     let is_search = !query.search.is_absent();
     let list = format!("requests{}", request.query.text("search"));
-    let listed =
-        match tickets::list(&request.context, &query, &request.page_request("cursor", &list, 30)).await {
-            Err(error @ Error::Invalid(_)) if is_search => {
-                Err(FormErrors::of(&error.into(), request.translator).messages)
-            }
-            listed => Ok(listed?),
-        };
+    let listed = match tickets::list(&request.context, &query, &request.page_request("cursor", &list, 30))
+        .await
+    {
+        Err(error @ Error::Invalid(_)) if is_search => Err(error_message(&error.into(), request.translator)),
+        listed => Ok(listed?),
+    };
     let has_search_box = is_search || listed.as_ref().is_ok_and(|listed| !listed.items.is_empty());
     let search_box = has_search_box.then(|| request.search_form(&request.message("requests-search")));
     let table = match listed {
         Ok(listed) => request_table(request, listed, is_search).into(),
-        Err(messages) => components::alert(humanize::error_summary(&messages)),
+        Err(message) => components::alert(message),
     };
     let subtitle = portal.contact().and_then(|contact| contact.email.as_ref()).map_or_else(
         || request.message("requests-of-browser"),

@@ -20,7 +20,8 @@ use deskless_http::{HttpResult, Path};
 use serde_json::json;
 
 use super::PageContext;
-use crate::browser::{BrowserRequest, FormErrors};
+use crate::browser::BrowserRequest;
+use crate::error_page::error_message;
 use crate::routes::Routes;
 use crate::ui::{Html, Section, SectionPage, Table, article_text, components, humanize};
 
@@ -63,10 +64,7 @@ async fn list(page: PageContext) -> HttpResult<Response> {
 async fn search_results(request: &BrowserRequest, tables: &Tables) -> HttpResult<Html> {
     let query = ArticleQuery { search: request.query.field("search"), ..ArticleQuery::default() };
     Ok(match articles::find(&request.context, &query, MAX_RESULTS).await {
-        Err(error @ Error::Invalid(_)) => {
-            let messages = FormErrors::of(&error.into(), request.translator).messages;
-            components::alert(humanize::error_summary(&messages))
-        }
+        Err(error @ Error::Invalid(_)) => components::alert(error_message(&error.into(), request.translator)),
         found => tables.of(&found?.articles, "No article has any of these words.").into(),
     })
 }

@@ -23,10 +23,11 @@ use super::bulk::BulkActions;
 use super::filters::PAGE_SIZE;
 use super::ticket_pane::TicketPane;
 use super::{PageContext, customer_card, filters};
-use crate::browser::{BrowserRequest, FormErrors, Params};
+use crate::browser::{BrowserRequest, Params};
 use crate::conversation;
+use crate::error_page::error_message;
 use crate::routes::Routes;
-use crate::ui::{Html, components, humanize};
+use crate::ui::{Html, components};
 use header::Header;
 use row::Row;
 
@@ -127,9 +128,7 @@ async fn list_tickets(request: &BrowserRequest) -> HttpResult<ListData> {
     let (listing, organization, requester) =
         join!(tickets::list_for_inbox(context, &query, &page_request), organization, requester);
     let listing = match listing {
-        Err(error @ Error::Invalid(_)) => {
-            Err(humanize::error_summary(&FormErrors::of(&error.into(), request.translator).messages))
-        }
+        Err(error @ Error::Invalid(_)) => Err(error_message(&error.into(), request.translator)),
         listing => Ok(listing?),
     };
     Ok(ListData { listing, organization, requester })
