@@ -1,4 +1,4 @@
-//! The v1 JSON form of a ticket, and the `ETag` and `If-Match` headers that carry its version.
+//! The v1 JSON form of a ticket, and the `ETag` header that carries its version.
 
 use axum::response::{IntoResponse, Response};
 use deskless_app::tickets::TicketView;

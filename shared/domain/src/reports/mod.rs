@@ -9,7 +9,7 @@
 //! - A [`Report`] reads figures from the aggregates of a range of days.
 //!
 //! For example, a ticket that is created on Monday and answered on Tuesday has three facts: `Created` on Monday, and
-//! `Reply` and `FirstResponse` on Tuesday. Moving it to another department takes all three out of one department's
+//! `Reply` and `FirstResponseTime` on Tuesday. Moving it to another department takes all three out of one department's
 //! aggregates, and adds them to the other's.
 //!
 //! These types are stored in postcard's format, which knows a variant and a field only by its position. So a new
