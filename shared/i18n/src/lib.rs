@@ -24,7 +24,7 @@ pub struct Translator {
 }
 
 /// A translator with the values of a message's variables.
-pub struct Arguments {
+pub struct MessageArguments {
     locale: Locale,
     values: FluentArgs<'static>,
 }
@@ -40,12 +40,12 @@ impl Translator {
         self.arguments().message(id)
     }
 
-    pub fn arg(self, name: &'static str, value: impl ToString) -> Arguments {
+    pub fn arg(self, name: &'static str, value: impl ToString) -> MessageArguments {
         self.arguments().arg(name, value)
     }
 
     /// Sets the variable `count`, by which a message chooses its plural form.
-    pub fn count(self, count: u64) -> Arguments {
+    pub fn count(self, count: u64) -> MessageArguments {
         let mut arguments = self.arguments();
         arguments.values.set("count", FluentValue::from(count));
         arguments
@@ -71,12 +71,12 @@ impl Translator {
         }
     }
 
-    fn arguments(self) -> Arguments {
-        Arguments { locale: self.locale, values: FluentArgs::new() }
+    fn arguments(self) -> MessageArguments {
+        MessageArguments { locale: self.locale, values: FluentArgs::new() }
     }
 }
 
-impl Arguments {
+impl MessageArguments {
     pub fn arg(mut self, name: &'static str, value: impl ToString) -> Self {
         self.values.set(name, value.to_string());
         self

@@ -22,7 +22,7 @@ mod ticket_numbers;
 
 pub use escape::push_literal;
 pub use html::Target;
-use parse::Kind;
+use parse::SourceKind;
 pub use parse::{MAX_LINKS, split_web_addresses};
 use pulldown_cmark::{Event, Tag, TagEnd};
 use text::Links;
@@ -33,13 +33,13 @@ pub use ticket_numbers::split_ticket_numbers;
 /// Returns `None` if the source is nested too deeply, or if its HTML would be longer. Show it as plain text
 /// then.
 pub fn to_html(source: &str, target: Target) -> Option<String> {
-    html::write(&parse::events(source, Kind::Message)?, target, max_html_bytes(source))
+    html::write(&parse::events(source, SourceKind::Message)?, target, max_html_bytes(source))
 }
 
 /// Like [`to_html`] for a page, where `#31` becomes a link to the path `prefix` followed by `31`.
 pub fn to_html_with_ticket_links(source: &str, prefix: &str) -> Option<String> {
     html::write(
-        &ticket_numbers::link(parse::events(source, Kind::Message)?, prefix),
+        &ticket_numbers::link(parse::events(source, SourceKind::Message)?, prefix),
         Target::Page,
         max_html_bytes(source),
     )
@@ -48,8 +48,11 @@ pub fn to_html_with_ticket_links(source: &str, prefix: &str) -> Option<String> {
 /// Like [`to_html`] for an article's page. `file_path` gives the path of a file, from the address by which the text
 /// names it.
 pub fn article_to_html(source: &str, file_path: &dyn Fn(&str) -> Option<String>) -> Option<String> {
-    let html =
-        html::write(&parse::events(source, Kind::Article(file_path))?, Target::Page, max_html_bytes(source))?;
+    let html = html::write(
+        &parse::events(source, SourceKind::Article(file_path))?,
+        Target::Page,
+        max_html_bytes(source),
+    )?;
     // A wide table scrolls sideways, which the keyboard can do only if the table takes the focus.
     Some(html.replace("<table ", r#"<table tabindex="0" "#))
 }
@@ -57,7 +60,9 @@ pub fn article_to_html(source: &str, file_path: &dyn Fn(&str) -> Option<String>)
 /// Like [`to_plain_text`] for an article, whose images are left out. `is_file` says which addresses name its files.
 pub fn article_to_plain_text(source: &str, is_file: impl Fn(&str) -> bool) -> String {
     let file_path = |address: &str| is_file(address).then(|| "/file".to_owned());
-    let Some(mut events) = parse::events(source, Kind::Article(&file_path)) else { return source.to_owned() };
+    let Some(mut events) = parse::events(source, SourceKind::Article(&file_path)) else {
+        return source.to_owned();
+    };
     events.retain(|event| !matches!(event, Event::Start(Tag::Image { .. }) | Event::End(TagEnd::Image)));
     text::write(&events, Links::Label)
 }
@@ -77,7 +82,7 @@ pub fn to_mail_text(source: &str) -> String {
 }
 
 fn to_text(source: &str, links: Links) -> String {
-    parse::events(source, Kind::Message)
+    parse::events(source, SourceKind::Message)
         .map_or_else(|| source.to_owned(), |events| text::write(&events, links))
 }
 

@@ -16,13 +16,13 @@ const ALLOWED_SCHEMES: [&str; 4] = ["http://", "https://", "mailto:", "tel:"];
 
 /// What the source is.
 #[derive(Clone, Copy)]
-pub enum Kind<'a> {
+pub enum SourceKind<'a> {
     Message,
     /// With the function that gives the path of a file, from the address by which the text names it.
     Article(&'a dyn Fn(&str) -> Option<String>),
 }
 
-impl Kind<'_> {
+impl SourceKind<'_> {
     fn max_links(self) -> usize {
         match self {
             Self::Message => MAX_LINKS,
@@ -40,7 +40,7 @@ impl Kind<'_> {
 }
 
 /// Returns `None` if `source` is nested too deeply, or expands to too many events.
-pub fn events<'a>(source: &'a str, kind: Kind) -> Option<Vec<Event<'a>>> {
+pub fn events<'a>(source: &'a str, kind: SourceKind) -> Option<Vec<Event<'a>>> {
     // The parser pads a table's short rows, so a small source can have a great many cells.
     let max_events = 2 * source.len() + 1000;
     let parser = Parser::new_ext(source, Options::ENABLE_TABLES | Options::ENABLE_STRIKETHROUGH);
@@ -85,7 +85,7 @@ pub fn split_web_addresses(text: &str) -> impl Iterator<Item = (bool, &str)> {
 
 struct Filter<'a, 'k> {
     source: &'a str,
-    kind: Kind<'k>,
+    kind: SourceKind<'k>,
     events: Vec<Event<'a>>,
     /// For each open element, the event that ends it.
     open: Vec<Event<'a>>,

@@ -10,12 +10,12 @@ pub fn serialize<S: Serializer>(value: &impl Serialize, serializer: S) -> Result
 }
 
 pub fn deserialize<'de, D: Deserializer<'de>, T: DeserializeOwned>(deserializer: D) -> Result<T, D::Error> {
-    postcard::from_bytes(&deserializer.deserialize_byte_buf(Bytes)?).map_err(de::Error::custom)
+    postcard::from_bytes(&deserializer.deserialize_byte_buf(BytesVisitor)?).map_err(de::Error::custom)
 }
 
-struct Bytes;
+struct BytesVisitor;
 
-impl Visitor<'_> for Bytes {
+impl Visitor<'_> for BytesVisitor {
     type Value = Vec<u8>;
 
     fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

@@ -5,7 +5,7 @@ use axum::http::header;
 use axum::response::{IntoResponse, Redirect, Response};
 use axum::routing::{get, post};
 use deskless_app::Error;
-use deskless_app::self_service::articles::{self, ArticleQuery, ArticleView, Contents, files};
+use deskless_app::self_service::articles::{self, ArticleListing, ArticleQuery, ArticleView, files};
 use deskless_auth::policy::AccessDenied;
 use deskless_domain::articles::{Article, ArticleId, ArticleSummary, Category, CategoryId};
 use deskless_domain::locale::Locale;
@@ -37,7 +37,7 @@ pub fn routes() -> Routes {
 
 impl PortalContext {
     /// Every published article.
-    pub(super) async fn contents(&self) -> HttpResult<Contents> {
+    pub(super) async fn contents(&self) -> HttpResult<ArticleListing> {
         Ok(articles::contents(&self.request.context, &self.slug()).await?)
     }
 
@@ -86,7 +86,7 @@ struct FrontPage<'a> {
 }
 
 /// The front page of a company that has published articles.
-pub fn front_page(portal: &PortalContext, contents: &Contents, request_form: Html) -> Response {
+pub fn front_page(portal: &PortalContext, contents: &ArticleListing, request_form: Html) -> Response {
     let request = &portal.request;
     let page = FrontPage { portal, request, groups: contents.by_category(), request_form };
     let document = portal.document(&request.message("request-title"), &page);
@@ -121,7 +121,7 @@ async fn search(portal: PortalContext) -> HttpResult<Response> {
 
 async fn category(portal: PortalContext, path: Path) -> HttpResult<Response> {
     let id: CategoryId = path.get("id")?;
-    let Contents { categories, mut articles, .. } = portal.contents().await?;
+    let ArticleListing { categories, mut articles, .. } = portal.contents().await?;
     let category = categories.iter().find(|category| category.id == id).ok_or(AccessDenied::NotFound)?;
     articles.retain(|article| article.category == Some(id));
     Ok(list_page(&portal, Some(category), &articles))
@@ -216,7 +216,7 @@ async fn suggestions(portal: PortalContext) -> HttpResult<impl IntoResponse> {
 #[template(path = "portal/sitemap.xml")]
 struct Sitemap<'a> {
     portal: &'a PortalContext,
-    contents: Contents,
+    contents: ArticleListing,
 }
 
 async fn sitemap(portal: PortalContext) -> HttpResult<impl IntoResponse> {

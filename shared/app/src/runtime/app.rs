@@ -11,7 +11,7 @@ use deskless_domain::search::Language;
 use deskless_domain::time::Clock;
 use deskless_store::{Bucket, Table};
 
-use super::latest::Latest;
+use super::last_value_cache::LastValueCache;
 use super::settings::Settings;
 use crate::{Error, Result};
 
@@ -26,7 +26,7 @@ pub struct AppState {
     pub(crate) keys: Keyring,
     pub(crate) hasher: Hasher,
     /// By company, version of its catalog, and search language.
-    pub(crate) article_index: Latest<(CompanyId, u64, Language), ArticleIndex>,
+    pub(crate) article_index: LastValueCache<(CompanyId, u64, Language), ArticleIndex>,
     pub clock: Clock,
     pub settings: Settings,
 }

@@ -5,7 +5,7 @@ mod clients;
 pub mod dispatcher;
 pub mod environment;
 pub(crate) mod job_queue;
-mod latest;
+mod last_value_cache;
 pub mod logging;
 mod merge_chain;
 pub mod settings;

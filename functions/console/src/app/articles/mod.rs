@@ -10,7 +10,7 @@ use axum::Json;
 use axum::response::{IntoResponse, Response};
 use axum::routing::get;
 use deskless_app::Error;
-use deskless_app::self_service::articles::{self, ArticleQuery, ArticleView, Contents};
+use deskless_app::self_service::articles::{self, ArticleListing, ArticleQuery, ArticleView};
 use deskless_auth::policy::Action;
 use deskless_domain::articles::{ArticleId, ArticleStatus, ArticleSummary, Category, Feedback};
 use deskless_domain::input::Field;
@@ -46,7 +46,8 @@ pub fn url(id: ArticleId) -> String {
 async fn list(page: PageContext) -> HttpResult<Response> {
     page.require_company(Action::WriteArticles)?;
     let request = &page.request;
-    let tables = Tables { now: request.now, feedback: articles::all_feedback(&request.context).await? };
+    let tables =
+        ArticleTables { now: request.now, feedback: articles::all_feedback(&request.context).await? };
     let search_box = Section::default().with(request.search_form("Search articles"));
     let sections = match request.query.non_blank("search") {
         Some(_) => vec![search_box.with(search_results(request, &tables).await?)],
@@ -61,7 +62,7 @@ async fn list(page: PageContext) -> HttpResult<Response> {
     Ok(page.render_sections(content.with_sections(sections)))
 }
 
-async fn search_results(request: &BrowserRequest, tables: &Tables) -> HttpResult<Html> {
+async fn search_results(request: &BrowserRequest, tables: &ArticleTables) -> HttpResult<Html> {
     let query = ArticleQuery { search: request.query.field("search"), ..ArticleQuery::default() };
     Ok(match articles::find(&request.context, &query, MAX_RESULTS).await {
         Err(error @ Error::Invalid(_)) => components::alert(error_message(&error.into(), request.translator)),
@@ -70,13 +71,13 @@ async fn search_results(request: &BrowserRequest, tables: &Tables) -> HttpResult
 }
 
 /// Lists articles with their votes.
-struct Tables {
+struct ArticleTables {
     now: Time,
     feedback: HashMap<ArticleId, Feedback>,
 }
 
-impl Tables {
-    fn by_category(&self, contents: &Contents) -> Vec<Section> {
+impl ArticleTables {
+    fn by_category(&self, contents: &ArticleListing) -> Vec<Section> {
         if contents.articles.is_empty() {
             let empty = "None yet. Start with the question that your customers ask most.";
             return vec![Section::default().with(self.of([], empty))];

@@ -5,7 +5,7 @@ use deskless_app::reports::ReportView;
 use deskless_domain::reports::{Counts, DayRange, Measure};
 use deskless_domain::tickets::sla::Goal;
 
-use super::ticket_lists::{TicketEvent, TicketLists};
+use super::ticket_lists::{DateFilter, TicketLists};
 use crate::ui::Html;
 
 pub const NO_VALUE: &str = "–";
@@ -132,14 +132,14 @@ impl Figure {
     }
 
     /// What happened to the tickets behind it, if a list can find them.
-    pub fn event(self) -> Option<TicketEvent> {
+    pub fn event(self) -> Option<DateFilter> {
         match self {
-            Self::Created => Some(TicketEvent::Created),
+            Self::Created => Some(DateFilter::Created),
             Self::Resolved | Self::Median(Goal::Resolution) | Self::P90(Goal::Resolution) => {
-                Some(TicketEvent::Resolved)
+                Some(DateFilter::Resolved)
             }
-            Self::SlaMissed => Some(TicketEvent::MissedSla),
-            Self::AverageRating | Self::Ratings => Some(TicketEvent::Rated),
+            Self::SlaMissed => Some(DateFilter::MissedSla),
+            Self::AverageRating | Self::Ratings => Some(DateFilter::Rated),
             _ => None,
         }
     }

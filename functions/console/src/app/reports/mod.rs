@@ -24,7 +24,7 @@ use super::PageContext;
 use crate::browser::{BrowserRequest, Params};
 use crate::routes::Routes;
 use crate::ui::{Control, Form, Html};
-use questions::Question;
+use questions::ReportSection;
 
 pub const PATH: &str = "/app/reports";
 const ROWS_CSV_PATH: &str = "/app/reports/rows.csv";
@@ -51,7 +51,7 @@ struct Page {
     filter: Form,
     /// Absent if the filter is not valid.
     view: Option<ReportView>,
-    questions: Vec<Question>,
+    questions: Vec<ReportSection>,
     /// For those who see all tickets.
     right_now: Vec<Html>,
 }

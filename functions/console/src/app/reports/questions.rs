@@ -8,13 +8,13 @@ use deskless_i18n::Translator;
 
 use super::chart::Periods;
 use super::figure::{Figure, Totals};
-use super::ranking::{self, Entry};
-use super::ticket_lists::{TicketEvent, TicketLists};
+use super::ranking::{self, RankingEntry};
+use super::ticket_lists::{DateFilter, TicketLists};
 use super::{ARRIVALS_CSV_PATH, ROWS_CSV_PATH, arrivals, breakdown, download_url};
 use crate::browser::Params;
 use crate::ui::Html;
 
-pub struct Question {
+pub struct ReportSection {
     pub id: &'static str,
     pub title: &'static str,
     pub csv_url: String,
@@ -22,8 +22,8 @@ pub struct Question {
     pub charts: Vec<Html>,
 }
 
-pub fn all(view: &ReportView, page_params: &Params) -> [Question; 6] {
-    let answers = Answers {
+pub fn all(view: &ReportView, page_params: &Params) -> [ReportSection; 6] {
+    let builder = SectionBuilder {
         view,
         page_params,
         current: Totals::of(view, view.range),
@@ -32,16 +32,16 @@ pub fn all(view: &ReportView, page_params: &Params) -> [Question; 6] {
         lists: TicketLists::of(view),
     };
     [
-        answers.backlog(),
-        answers.speed(),
-        answers.solved(),
-        answers.arrivals(),
-        answers.sla(),
-        answers.satisfaction(),
+        builder.backlog(),
+        builder.speed(),
+        builder.solved(),
+        builder.arrivals(),
+        builder.sla(),
+        builder.satisfaction(),
     ]
 }
 
-struct Answers<'a> {
+struct SectionBuilder<'a> {
     view: &'a ReportView,
     page_params: &'a Params,
     current: Totals,
@@ -50,7 +50,7 @@ struct Answers<'a> {
     lists: TicketLists<'a>,
 }
 
-impl Answers<'_> {
+impl SectionBuilder<'_> {
     fn rows_url(&self, grouping: Grouping) -> String {
         download_url(ROWS_CSV_PATH, self.view, self.page_params, Some(grouping))
     }
@@ -59,9 +59,9 @@ impl Answers<'_> {
         figures.iter().map(|figure| figure.tile(&self.current, &self.previous, &self.lists)).collect()
     }
 
-    fn backlog(&self) -> Question {
+    fn backlog(&self) -> ReportSection {
         let flow = [Figure::Created, Figure::Resolved, Figure::Reopened];
-        Question {
+        ReportSection {
             id: "backlog",
             title: "How is the backlog moving?",
             csv_url: self.rows_url(Grouping::Day),
@@ -73,10 +73,10 @@ impl Answers<'_> {
         }
     }
 
-    fn speed(&self) -> Question {
+    fn speed(&self) -> ReportSection {
         let [response, resolution] =
             [FirstResponse, Resolution].map(|goal| [Figure::Median(goal), Figure::P90(goal)]);
-        Question {
+        ReportSection {
             id: "speed",
             title: "How fast do we reply and resolve?",
             csv_url: self.rows_url(Grouping::Day),
@@ -89,8 +89,8 @@ impl Answers<'_> {
         }
     }
 
-    fn solved(&self) -> Question {
-        Question {
+    fn solved(&self) -> ReportSection {
+        ReportSection {
             id: "solved",
             title: "Who solved what?",
             csv_url: self.rows_url(self.view.grouping),
@@ -99,8 +99,8 @@ impl Answers<'_> {
         }
     }
 
-    fn arrivals(&self) -> Question {
-        Question {
+    fn arrivals(&self) -> ReportSection {
+        ReportSection {
             id: "arrivals",
             title: "When do tickets arrive?",
             csv_url: download_url(ARRIVALS_CSV_PATH, self.view, self.page_params, None),
@@ -109,10 +109,10 @@ impl Answers<'_> {
         }
     }
 
-    fn sla(&self) -> Question {
+    fn sla(&self) -> ReportSection {
         let outcomes = [Figure::SlaMet, Figure::SlaMissed];
         let shares = [FirstResponse, Resolution].map(Figure::SlaMetShare);
-        Question {
+        ReportSection {
             id: "sla",
             title: "Which SLAs were missed?",
             csv_url: self.rows_url(Grouping::Day),
@@ -121,15 +121,15 @@ impl Answers<'_> {
         }
     }
 
-    fn satisfaction(&self) -> Question {
-        let entry = |score: &Score| Entry {
+    fn satisfaction(&self) -> ReportSection {
+        let entry = |score: &Score| RankingEntry {
             label: format!("{score} · {}", Translator::ENGLISH.score(*score)),
-            url: self.lists.with("satisfaction", score).url(TicketEvent::Rated),
+            url: self.lists.with("satisfaction", score).url(DateFilter::Rated),
             tone: ["urgent", "urgent", "high", "resolved", "resolved"][usize::from(score.get()) - 1],
             count: self.current.counts.of(Measure::Rated(*score)),
             count_before: Some(self.previous.counts.of(Measure::Rated(*score))),
         };
-        Question {
+        ReportSection {
             id: "ratings",
             title: "How satisfied are customers?",
             csv_url: self.rows_url(Grouping::Day),

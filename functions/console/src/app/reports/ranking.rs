@@ -13,7 +13,7 @@ use crate::app::filters::ANY_STATUS;
 use crate::browser::Params;
 use crate::ui::{Html, humanize};
 
-pub struct Entry {
+pub struct RankingEntry {
     pub label: String,
     pub url: Option<String>,
     pub tone: &'static str,
@@ -26,11 +26,11 @@ pub struct Entry {
 #[template(path = "app/report_ranking.html")]
 struct Ranking {
     title: &'static str,
-    entries: Vec<Entry>,
+    entries: Vec<RankingEntry>,
     highest: i64,
 }
 
-pub fn bars(title: &'static str, entries: Vec<Entry>) -> Html {
+pub fn bars(title: &'static str, entries: Vec<RankingEntry>) -> Html {
     let highest = entries.iter().map(|entry| entry.count).fold(1, i64::max);
     Html::of(&Ranking { title, entries, highest })
 }
@@ -41,7 +41,7 @@ pub async fn right_now(page: &mut PageContext) -> HttpResult<Vec<Html>> {
     let dashboard = reports::dashboard(&page.request.context, &Field::default(), &one_day).await?;
     page.load_staff(dashboard.workload().into_iter().map(|(agent, _)| agent)).await?;
 
-    let entry = |label, tone, count, filter: Params| Entry {
+    let entry = |label, tone, count, filter: Params| RankingEntry {
         label,
         url: Some(filter.to_url("/app")),
         tone,

@@ -8,7 +8,7 @@ use crate::browser::Params;
 
 /// Something whose day a list can filter by.
 #[derive(Clone, Copy)]
-pub enum TicketEvent {
+pub enum DateFilter {
     Created,
     Resolved,
     MissedSla,
@@ -51,12 +51,12 @@ impl<'a> TicketLists<'a> {
     }
 
     /// The tickets to which `event` happened on the report's days.
-    pub fn url(&self, event: TicketEvent) -> Option<String> {
+    pub fn url(&self, event: DateFilter) -> Option<String> {
         let (after, before) = match event {
-            TicketEvent::Created => ("created_after", "created_before"),
-            TicketEvent::Resolved => ("resolved_after", "resolved_before"),
-            TicketEvent::MissedSla => ("breached_after", "breached_before"),
-            TicketEvent::Rated => ("rated_after", "rated_before"),
+            DateFilter::Created => ("created_after", "created_before"),
+            DateFilter::Resolved => ("resolved_after", "resolved_before"),
+            DateFilter::MissedSla => ("breached_after", "breached_before"),
+            DateFilter::Rated => ("rated_after", "rated_before"),
         };
         let range = self.view.range;
         let filter = self.filter.as_ref()?.with(after, range.from).with(before, range.day_after());

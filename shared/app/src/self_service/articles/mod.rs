@@ -17,7 +17,7 @@ use crate::Result;
 use crate::context::UnitOfWork;
 
 pub use feedback::{all_feedback, vote};
-pub use read::{ArticleQuery, Contents, contents, find, list, read};
+pub use read::{ArticleListing, ArticleQuery, contents, find, list, read};
 pub(crate) use write::stage_save;
 pub use write::{ArticleFields, delete, save};
 

@@ -25,7 +25,7 @@ pub struct ArticleQuery {
 }
 
 /// What a page lists of a help centre.
-pub struct Contents {
+pub struct ArticleListing {
     pub company: Slug,
     /// Those that have an article that the caller reads, in order. Staff get all.
     pub categories: Vec<Category>,
@@ -33,7 +33,7 @@ pub struct Contents {
     pub articles: Vec<ArticleSummary>,
 }
 
-impl Contents {
+impl ArticleListing {
     /// Each category with its articles, and last those that have none. Empty groups are left out.
     pub fn by_category(&self) -> Vec<(Option<&Category>, Vec<&ArticleSummary>)> {
         let group = |category: Option<&Category>| {
@@ -61,7 +61,7 @@ pub async fn list(
 ) -> Result<Paginated<ArticleView>> {
     let mut work = context.begin();
     let centre = HelpCentre::load(&mut work, &query.company, Action::ReadArticles, None).await?;
-    let filter = Filter::read(query, &centre)?;
+    let filter = ArticleFilter::read(query, &centre)?;
     let pagination = context.pagination(page_request)?;
     let ids = filter.ids(&mut work, &centre).await?;
 
@@ -102,15 +102,15 @@ async fn load_page(
 }
 
 /// All that the caller reads. It reads no article's text.
-pub async fn contents(context: &RequestContext, company: &Field<Slug>) -> Result<Contents> {
+pub async fn contents(context: &RequestContext, company: &Field<Slug>) -> Result<ArticleListing> {
     find(context, &ArticleQuery { company: company.clone(), ..ArticleQuery::default() }, MAX_ARTICLES).await
 }
 
 /// Like [`contents`], with only the first `limit` articles that match `query`.
-pub async fn find(context: &RequestContext, query: &ArticleQuery, limit: usize) -> Result<Contents> {
+pub async fn find(context: &RequestContext, query: &ArticleQuery, limit: usize) -> Result<ArticleListing> {
     let mut work = context.begin();
     let centre = HelpCentre::load(&mut work, &query.company, Action::ReadArticles, None).await?;
-    let filter = Filter::read(query, &centre)?;
+    let filter = ArticleFilter::read(query, &centre)?;
     let mut articles = filter.summaries(&mut work, &centre, limit).await?;
     if filter.search.is_none() {
         articles.sort_by_cached_key(|article| article.title.as_str().to_lowercase());
@@ -121,18 +121,22 @@ pub async fn find(context: &RequestContext, query: &ArticleQuery, limit: usize) 
         |category: &Category| articles.iter().any(|article| article.category == Some(category.id));
     let categories =
         centre.catalog.categories.into_iter().filter(|category| is_staff || has_article(category));
-    Ok(Contents { company: centre.access.public_company().slug, categories: categories.collect(), articles })
+    Ok(ArticleListing {
+        company: centre.access.public_company().slug,
+        categories: categories.collect(),
+        articles,
+    })
 }
 
 /// A query after validation.
-struct Filter {
+struct ArticleFilter {
     search: Option<ArticleSearch>,
     category: Option<CategoryName>,
     /// Only those that the caller reads.
     statuses: Vec<ArticleStatus>,
 }
 
-impl Filter {
+impl ArticleFilter {
     fn read(query: &ArticleQuery, centre: &HelpCentre) -> Result<Self> {
         let mut errors = ValidationErrors::default();
         let readable = centre.access.readable_article_statuses();

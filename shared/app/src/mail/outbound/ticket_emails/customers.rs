@@ -5,7 +5,7 @@ use deskless_domain::id::CommentId;
 use deskless_domain::identity::person::{Person, PersonKind};
 use deskless_domain::tickets::Ticket;
 use deskless_domain::tickets::conversation::{Comment, Visibility};
-use deskless_i18n::Arguments;
+use deskless_i18n::MessageArguments;
 use deskless_store::keys;
 
 use super::context::EmailContext;
@@ -123,7 +123,7 @@ impl EmailContext<'_> {
     }
 
     /// For a message that has the ticket's number in it.
-    fn with_number(&self) -> Arguments {
+    fn with_number(&self) -> MessageArguments {
         self.translator().arg("number", self.ticket.number())
     }
 

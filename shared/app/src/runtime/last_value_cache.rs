@@ -3,15 +3,15 @@
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 /// Keeps the value that was put in last, with its key. So its memory does not grow with the number of companies.
-pub(crate) struct Latest<K, V>(Mutex<Option<(K, Arc<V>)>>);
+pub(crate) struct LastValueCache<K, V>(Mutex<Option<(K, Arc<V>)>>);
 
-impl<K, V> Default for Latest<K, V> {
+impl<K, V> Default for LastValueCache<K, V> {
     fn default() -> Self {
         Self(Mutex::new(None))
     }
 }
 
-impl<K: PartialEq, V> Latest<K, V> {
+impl<K: PartialEq, V> LastValueCache<K, V> {
     pub fn get(&self, key: &K) -> Option<Arc<V>> {
         self.entry().as_ref().filter(|(kept, _)| kept == key).map(|(_, value)| value.clone())
     }
