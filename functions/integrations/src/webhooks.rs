@@ -3,7 +3,8 @@ use deskless_app::integrations::webhooks;
 use deskless_app::integrations::webhooks::WebhookFields;
 use deskless_domain::events::EventKind;
 use deskless_domain::integrations::webhook;
-use deskless_domain::integrations::webhook::{DeliveryStatus, WebhookEvents, WebhookUrl};
+use deskless_domain::integrations::webhook::{DeliveryStatus, WebhookEvents};
+use deskless_domain::outbound_url::OutboundUrl;
 use deskless_domain::time::Time;
 use deskless_http::wire::v1::InCompany;
 use deskless_http::{
@@ -55,7 +56,7 @@ struct NewWebhook {
 fields! {
     struct WebhookBody {
         /// A public HTTPS address.
-        url: WebhookUrl [required],
+        url: OutboundUrl [required],
         /// All of them by default.
         events: WebhookEvents,
         active: bool,

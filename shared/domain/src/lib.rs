@@ -37,6 +37,7 @@ pub mod jobs;
 pub mod locale;
 pub mod mail;
 pub mod notifications;
+pub mod outbound_url;
 pub mod reports;
 pub mod search;
 mod source_item;

@@ -7,9 +7,8 @@ use deskless_domain::events::{EventKind, NewEvent};
 use deskless_domain::handle::Slug;
 use deskless_domain::id::WebhookId;
 use deskless_domain::input::{Field, FieldError, ValidationErrors};
-use deskless_domain::integrations::webhook::{
-    Delivery, MAX_WEBHOOKS, Webhook, WebhookEvents, WebhookUrl, Webhooks,
-};
+use deskless_domain::integrations::webhook::{Delivery, MAX_WEBHOOKS, Webhook, WebhookEvents, Webhooks};
+use deskless_domain::outbound_url::OutboundUrl;
 use deskless_store::{keys, lists};
 
 use crate::context::{UnitOfWork, retry_on_conflict};
@@ -19,7 +18,7 @@ pub use send::{WebhookClient, WebhookRequest};
 pub(crate) use send::{call_webhook, on_event, prefetch};
 
 pub struct WebhookFields {
-    pub url: Field<WebhookUrl>,
+    pub url: Field<OutboundUrl>,
     /// A new webhook subscribes to all events by default.
     pub events: Field<WebhookEvents>,
     pub active: Field<bool>,
@@ -149,8 +148,9 @@ fn index_of(webhooks: &Webhooks, id: WebhookId) -> Result<usize> {
     Ok(webhooks.hooks.iter().position(|hook| hook.id == id).ok_or(AccessDenied::NotFound)?)
 }
 
-fn check_url(context: &RequestContext, url: &Field<WebhookUrl>) -> Field<WebhookUrl> {
-    url.clone().and_then(|url| url.check(context.app.settings.webhooks_allow_loopback).map(|()| url))
+fn check_url(context: &RequestContext, url: &Field<OutboundUrl>) -> Field<OutboundUrl> {
+    url.clone()
+        .and_then(|url| url.check("A webhook", context.app.settings.webhooks_allow_loopback).map(|()| url))
 }
 
 async fn load_webhooks(

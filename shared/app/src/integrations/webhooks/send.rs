@@ -5,10 +5,9 @@ use std::time::Duration;
 
 use deskless_domain::SourceItem;
 use deskless_domain::events::EventKind;
-use deskless_domain::integrations::webhook::{
-    Delivery, DeliveryId, DeliveryStatus, Webhook, WebhookEvents, WebhookUrl,
-};
+use deskless_domain::integrations::webhook::{Delivery, DeliveryId, DeliveryStatus, Webhook, WebhookEvents};
 use deskless_domain::jobs::{Job, Task};
+use deskless_domain::outbound_url::OutboundUrl;
 use deskless_domain::time::Time;
 use deskless_store::keys;
 use futures::future::BoxFuture;
@@ -24,7 +23,7 @@ const RETRY_PERIOD: Duration = Duration::from_hours(24);
 const FIRST_RETRY: Duration = Duration::from_secs(5);
 
 pub struct WebhookRequest {
-    pub url: WebhookUrl,
+    pub url: OutboundUrl,
     pub headers: [(&'static str, String); 3],
     pub body: String,
 }

@@ -1,4 +1,4 @@
-//! Which URLs a webhook may call.
+//! Which URLs Deskless may call for a company: those of webhooks, and those of an identity provider.
 //!
 //! A tenant chooses the URL and our function calls it. To prevent server-side request forgery, the URL must
 //! not reach anything that only our function can reach.
@@ -33,9 +33,9 @@ const BLOCKED_V4: [([u8; 4], u32); 14] = [
 const BLOCKED_V6: [([u16; 2], u32); 4] =
     [([0x2001, 0], 23), ([0x2001, 0xdb8], 32), ([0x2002, 0], 16), ([0x3fff, 0], 20)];
 
-string_type!(WebhookUrl);
+string_type!(OutboundUrl);
 
-impl Input for WebhookUrl {
+impl Input for OutboundUrl {
     fn read(value: &Value) -> Result<Self, FieldError> {
         let url = Url::parse(TextRule::chars(2000).read(value)?.trim())
             .ok()
@@ -53,10 +53,10 @@ impl Input for WebhookUrl {
     }
 }
 
-impl WebhookUrl {
+impl OutboundUrl {
     /// Checks what can be checked without resolving the host name. Each address that the name resolves to
-    /// must also pass [`is_allowed_address`].
-    pub fn check(&self, allows_loopback: bool) -> Result<(), FieldError> {
+    /// must also pass [`is_allowed_address`]. The error begins with `subject`, such as "A webhook".
+    pub fn check(&self, subject: &str, allows_loopback: bool) -> Result<(), FieldError> {
         let url = Url::parse(&self.0).map_err(|error| FieldError::other(error.to_string()))?;
         let address: Option<IpAddr> = match url.host() {
             Some(Host::Ipv4(address)) => Some(address.into()),
@@ -69,7 +69,7 @@ impl WebhookUrl {
             _ => None,
         };
         if address.is_some_and(|address| !is_allowed_address(address, allows_loopback)) {
-            Err(FieldError::other("A webhook must lead to a public address."))
+            Err(FieldError::other(format!("{subject} must lead to a public address.")))
         } else if url.scheme() != "https" && !address.is_some_and(|address| address.is_loopback()) {
             Err(FieldError::other("Enter an https URL."))
         } else {
@@ -133,8 +133,9 @@ mod tests {
             ("https://app.LOCALHOST./", [false, true]),
         ] {
             assert_eq!(
-                [false, true]
-                    .map(|loopback| WebhookUrl::parse(url).and_then(|target| target.check(loopback)).is_ok()),
+                [false, true].map(|loopback| OutboundUrl::parse(url)
+                    .and_then(|target| target.check("A URL", loopback))
+                    .is_ok()),
                 expected,
                 "{url}"
             );

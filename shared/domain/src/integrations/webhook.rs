@@ -1,17 +1,14 @@
 //! Webhooks, and the record of what was sent to them.
 
-mod target;
-
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
 use crate::events::{Audited, EventKind};
 use crate::id::{CompanyId, EventId, WebhookId};
 use crate::input::{FieldError, Input, choose, list};
+use crate::outbound_url::OutboundUrl;
 use crate::time::Time;
 use crate::{SourceItem, is_default};
-
-pub use target::{WebhookUrl, is_allowed_address};
 
 pub const MAX_WEBHOOKS: usize = 20;
 
@@ -30,7 +27,7 @@ pub struct Webhooks {
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Webhook {
     pub id: WebhookId,
-    pub url: WebhookUrl,
+    pub url: OutboundUrl,
     pub events: WebhookEvents,
     pub active: bool,
     pub secret: String,
