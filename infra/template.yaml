@@ -102,6 +102,12 @@ Parameters:
     Description: Another version of the signing secret, whose tokens are still accepted
     Type: String
     Default: ""
+  ExistingEncryptionKeyArn:
+    Description: Another stack's EncryptionKeyArn output, when its data is restored into this stack. Empty to make a key
+    Type: String
+    AllowedPattern: "(arn:[a-z-]+:secretsmanager:.+)?"
+    ConstraintDescription: must be empty, or the ARN of a secret in Secrets Manager
+    Default: ""
   WarmWriteUnits:
     Description: Writes a second that the table takes at once, for a one-time charge. Empty to start at 4000 and grow with use
     Type: String
@@ -122,6 +128,7 @@ Conditions:
   HasPublicUrl: !Not [!Equals [!Ref PublicUrl, ""]]
   HasMailDomain: !Not [!Equals [!Ref MailDomain, ""]]
   MakesRuleSet: !And [!Condition HasMailDomain, !Equals [!Ref MailRuleSet, ""]]
+  MakesEncryptionKey: !Equals [!Ref ExistingEncryptionKeyArn, ""]
   HasRetiredKey: !Not [!Equals [!Ref RetiredSigningKeyVersion, ""]]
 
 Globals:
@@ -277,6 +284,16 @@ Resources:
       Description: Signs Deskless tokens and cursors
       GenerateSecretString: { PasswordLength: 64, ExcludePunctuation: true }
 
+  # It is kept with the table, whose secrets cannot be read without it.
+  EncryptionKey:
+    Type: AWS::SecretsManager::Secret
+    Condition: MakesEncryptionKey
+    DeletionPolicy: RetainExceptOnCreate
+    UpdateReplacePolicy: Retain
+    Properties:
+      Description: Encrypts the sign-in secrets in the Deskless table. Do not change or rotate it
+      GenerateSecretString: { PasswordLength: 64, ExcludePunctuation: true }
+
   FunctionLogs:
     Type: AWS::Logs::LogGroup
     Properties:
@@ -350,6 +367,10 @@ Resources:
             - HasRetiredKey
             - !Sub "{{resolve:secretsmanager:${SigningKey}:SecretString:::${RetiredSigningKeyVersion}}}"
             - ""
+          DESKLESS_ENCRYPTION_KEY: !If
+            - MakesEncryptionKey
+            - !Sub "{{resolve:secretsmanager:${EncryptionKey}}}"
+            - !Sub "{{resolve:secretsmanager:${ExistingEncryptionKeyArn}}}"
       Policies:
         - Statement:
             - Effect: Allow
@@ -378,6 +399,10 @@ Resources:
             - HasRetiredKey
             - !Sub "{{resolve:secretsmanager:${SigningKey}:SecretString:::${RetiredSigningKeyVersion}}}"
             - ""
+          DESKLESS_ENCRYPTION_KEY: !If
+            - MakesEncryptionKey
+            - !Sub "{{resolve:secretsmanager:${EncryptionKey}}}"
+            - !Sub "{{resolve:secretsmanager:${ExistingEncryptionKeyArn}}}"
       Policies:
         - Statement:
             - Effect: Allow
@@ -725,6 +750,10 @@ Resources:
             - HasRetiredKey
             - !Sub "{{resolve:secretsmanager:${SigningKey}:SecretString:::${RetiredSigningKeyVersion}}}"
             - ""
+          DESKLESS_ENCRYPTION_KEY: !If
+            - MakesEncryptionKey
+            - !Sub "{{resolve:secretsmanager:${EncryptionKey}}}"
+            - !Sub "{{resolve:secretsmanager:${ExistingEncryptionKeyArn}}}"
           DESKLESS_BUCKET: !Ref Bucket
           DESKLESS_SOCKET_URL: !Sub wss://${SocketApi}.execute-api.${AWS::Region}.${AWS::URLSuffix}/live
       Policies:
@@ -1381,6 +1410,8 @@ Outputs:
     Value: !Ref Table
   SigningKeyArn:
     Value: !Ref SigningKey
+  EncryptionKeyArn:
+    Value: !If [MakesEncryptionKey, !Ref EncryptionKey, !Ref ExistingEncryptionKeyArn]
   BucketName:
     Value: !Ref Bucket
   FunctionLogGroup:

@@ -105,6 +105,7 @@ impl Stack {
             environment.set_default("DESKLESS_MAIL_DOMAIN", "deskless.localhost");
         }
         environment.set_default("DESKLESS_SIGNING_KEY", &folder.secret("signing.key")?);
+        environment.set_default("DESKLESS_ENCRYPTION_KEY", &folder.secret("encryption.key")?);
         let (keys, bucket_secret) = (environment.keyring()?, folder.secret("s3.key")?);
 
         let is_new_installation = !has_database(&options.data);
@@ -201,6 +202,7 @@ impl Stack {
                 ("DESKLESS_SOCKET_URL", &environment.require("DESKLESS_SOCKET_URL")?),
                 ("DESKLESS_PUBLIC_URL", &environment.require("DESKLESS_PUBLIC_URL")?),
                 ("DESKLESS_SIGNING_KEY", &environment.require("DESKLESS_SIGNING_KEY")?),
+                ("DESKLESS_ENCRYPTION_KEY", &environment.require("DESKLESS_ENCRYPTION_KEY")?),
             ];
             env_file =
                 Some(folder.write(

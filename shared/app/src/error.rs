@@ -1,6 +1,7 @@
 //! The error type of all use cases.
 
 use deskless_auth::Unauthenticated;
+use deskless_auth::encryption::EncryptionError;
 use deskless_auth::password::HashError;
 use deskless_auth::policy::AccessDenied;
 use deskless_domain::conflict::Conflict;
@@ -40,6 +41,12 @@ impl Error {
 
 impl From<HashError> for Error {
     fn from(error: HashError) -> Self {
+        Self::Internal(error.to_string())
+    }
+}
+
+impl From<EncryptionError> for Error {
+    fn from(error: EncryptionError) -> Self {
         Self::Internal(error.to_string())
     }
 }

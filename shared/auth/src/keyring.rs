@@ -4,11 +4,11 @@ use aws_lc_rs::{digest, hmac, rand};
 use base64::Engine;
 use base64::prelude::BASE64_URL_SAFE_NO_PAD;
 
-const MIN_KEY_BYTES: usize = 32;
+pub(crate) const MIN_KEY_BYTES: usize = 32;
 const TAG_BYTES: usize = 32;
 
 #[derive(Debug, thiserror::Error)]
-#[error("a signing key must have at least {MIN_KEY_BYTES} characters")]
+#[error("a key must have at least {MIN_KEY_BYTES} characters")]
 pub struct WeakKey;
 
 /// The current signing key, followed by retired keys that are still accepted for verification.

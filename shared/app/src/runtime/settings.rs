@@ -3,6 +3,7 @@
 use std::num::NonZeroU32;
 use std::time::Duration;
 
+use deskless_auth::encryption::EncryptionKey;
 use deskless_auth::policy::AccessDenied;
 use deskless_domain::companies::Company;
 use deskless_domain::handle::Email;
@@ -12,7 +13,9 @@ use deskless_domain::mail::MailName;
 use deskless_domain::mail::quota::DailyMailLimit;
 
 use super::environment::{Environment, SettingError};
+use crate::Error;
 
+const ENCRYPTION_KEY: &str = "DESKLESS_ENCRYPTION_KEY";
 /// A rate limit stores the time of each hit in one item, which must stay small enough to write often.
 const HIGHEST_RATE: usize = 10_000;
 const DEFAULT_ORIGINS: [&str; 4] =
@@ -25,7 +28,10 @@ pub struct Settings {
     pub mail: MailSettings,
     pub cors_origins: Vec<String>,
     pub socket_url: Option<String>,
+    /// It also applies to identity providers.
     pub webhooks_allow_loopback: bool,
+    /// Only the functions that have a part in signing in are given one.
+    encryption_key: Option<EncryptionKey>,
     /// Whether anyone may create an account or a company.
     pub sign_up_open: bool,
 }
@@ -72,8 +78,13 @@ impl Settings {
                 .parse("DESKLESS_WEBHOOKS_ALLOW_LOOPBACK", "true or false")?
                 .unwrap_or_default(),
             sign_up_open: environment.parse("DESKLESS_SIGN_UP_OPEN", "true or false")?.unwrap_or(true),
+            encryption_key: encryption_key(environment)?,
             socket_url: environment.get("DESKLESS_SOCKET_URL").map(str::to_owned),
         })
+    }
+
+    pub(crate) fn encryption_key(&self) -> Result<&EncryptionKey, Error> {
+        self.encryption_key.as_ref().ok_or_else(|| Error::Internal(format!("{ENCRYPTION_KEY} is not set")))
     }
 
     pub(crate) fn allow_sign_up(&self) -> Result<(), AccessDenied> {
@@ -201,6 +212,11 @@ impl Rates {
             staff_mails: rate("DESKLESS_NOTIFICATION_MAILS_PER_HOUR", 60)?,
         })
     }
+}
+
+fn encryption_key(environment: &Environment) -> Result<Option<EncryptionKey>, SettingError> {
+    let key = environment.get(ENCRYPTION_KEY).map(|key| EncryptionKey::new(key.to_owned()));
+    key.transpose().map_err(|weak| SettingError::new(ENCRYPTION_KEY, format!("is too short: {weak}")))
 }
 
 fn origins(environment: &Environment) -> Result<Vec<String>, SettingError> {

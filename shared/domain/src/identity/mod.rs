@@ -8,4 +8,5 @@ pub mod organization;
 pub mod person;
 pub mod profile;
 pub mod search;
+pub mod secret;
 pub mod session;
