@@ -82,7 +82,9 @@ mod tests {
         assert_ne!(key("a").encrypt(owner, b"secret").unwrap(), stored);
         assert!(key("b").decrypt(owner, &stored).is_err());
         assert!(key("a").decrypt(Uuid::new_v4(), &stored).is_err());
-        for damaged in [format!("{}AAAA", stored.0), stored.0[..20].to_owned(), "AA".to_owned(), "?".to_owned()] {
+        for damaged in
+            [format!("{}AAAA", stored.0), stored.0[..20].to_owned(), "AA".to_owned(), "?".to_owned()]
+        {
             assert!(key("a").decrypt(owner, &EncryptedSecret(damaged)).is_err());
         }
     }

@@ -10,6 +10,7 @@ pub mod password;
 pub mod policy;
 pub mod reply_token;
 pub mod token;
+pub mod totp;
 pub mod webhook;
 
 pub use caller::{AuthenticatedPerson, Caller, Unauthenticated};

@@ -10,3 +10,4 @@ pub mod profile;
 pub mod search;
 pub mod secret;
 pub mod session;
+pub mod two_factor;

@@ -66,6 +66,7 @@ mod sent_invitation;
 mod session;
 mod suppression;
 pub(crate) mod ticket;
+mod two_factor;
 mod unrouted_mail;
 mod view;
 
@@ -105,6 +106,7 @@ pub mod keys {
     pub use super::session::{known_client, session, used_token};
     pub use super::suppression::{suppression, suppression_by_address, suppression_by_digest};
     pub use super::ticket::{ticket, ticket_by_external_id, ticket_by_import_row, ticket_by_public_id};
+    pub use super::two_factor::{pending_two_factor, two_factor};
     pub use super::view::view;
     pub use crate::search::{legacy_terms, search_document};
 }
