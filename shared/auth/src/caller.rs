@@ -9,6 +9,7 @@ use deskless_domain::identity::session::{Credential, Session, SessionRef};
 use deskless_domain::time::Time;
 
 use crate::api_key::ApiKeyToken;
+use crate::challenge::Challenge;
 use crate::password::{HashError, Hasher};
 use crate::policy::{AccessDenied, Grant, Protected};
 
@@ -29,6 +30,19 @@ pub enum Unauthenticated {
     Gone,
     #[error("Invalid email or password.")]
     WrongPassword,
+    #[error(
+        "This account uses two-factor sign-in. Send a code from its authenticator app, or a recovery code, as otp."
+    )]
+    CodeRequired,
+    #[error("The code is wrong, or was already used.")]
+    WrongCode,
+}
+
+impl Unauthenticated {
+    /// Whether it concerns a password or a code that was typed. Any session of the caller is then still valid.
+    pub fn is_about_typed_secret(self) -> bool {
+        matches!(self, Self::WrongPassword | Self::CodeRequired | Self::WrongCode)
+    }
 }
 
 #[derive(Debug, Clone)]
@@ -144,6 +158,18 @@ impl AuthenticatedPerson {
         person
             .map(Protected::into_inner)
             .filter(|person| person.is_active() && link.is_valid_for(person, now))
+            .map(Self)
+    }
+
+    /// Returns the person if they are active and `challenge` is valid for them.
+    pub fn from_challenge(
+        challenge: &Challenge,
+        person: Option<Protected<Person>>,
+        now: Time,
+    ) -> Option<Self> {
+        person
+            .map(Protected::into_inner)
+            .filter(|person| person.is_active() && challenge.is_valid_for(person, now))
             .map(Self)
     }
 

@@ -4,6 +4,7 @@
 
 pub mod api_key;
 mod caller;
+pub mod challenge;
 pub mod encryption;
 pub mod keyring;
 pub mod password;

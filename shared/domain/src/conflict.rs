@@ -17,6 +17,12 @@ pub enum Conflict {
     AlreadyMember,
     #[error("Only an account has a password.")]
     NoPassword,
+    #[error("This account does not use two-factor sign-in.")]
+    NoTwoFactor,
+    #[error("This session has no two-factor setup to confirm, or the setup has expired. Start it again.")]
+    NoTwoFactorSetup,
+    #[error("Your company requires two-factor sign-in. You can move it to another app, but not remove it.")]
+    TwoFactorMandatory,
     #[error("The agent does not belong to the same company as the ticket.")]
     AssigneeElsewhere,
     #[error("The assignee must be an active agent, admin or owner.")]

@@ -40,6 +40,7 @@ mod person_summary;
 mod queue;
 mod rank;
 mod reports;
+mod sign_in;
 mod system;
 mod tickets;
 
@@ -96,6 +97,8 @@ pub enum AccessDenied {
     AdminGrant,
     #[error("This account has tickets with another company, so only its holder can do that.")]
     SharedAccount,
+    #[error("Your company requires two-factor sign-in. Set it up first.")]
+    TwoFactorSetupRequired,
 }
 
 /// A stored record that has not been authorized yet. Only the policy can unwrap it.

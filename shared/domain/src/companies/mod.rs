@@ -84,6 +84,9 @@ pub struct Company {
     /// Whether requesters are asked for a rating.
     #[serde(default, skip_serializing_if = "is_default")]
     pub satisfaction_enabled: bool,
+    /// Set while staff must use two-factor sign-in.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub two_factor_required_since: Option<Time>,
     /// Where days begin, in filters and reports.
     #[serde(default, skip_serializing_if = "is_default")]
     pub time_zone: TimeZoneName,
@@ -136,6 +139,7 @@ impl Company {
             agents_assign: false,
             auto_close_days: None,
             satisfaction_enabled: false,
+            two_factor_required_since: None,
             time_zone: TimeZoneName::default(),
             search_language: Language::default(),
             language: Locale::default(),
@@ -149,6 +153,10 @@ impl Company {
             created_at: now,
             updated_at: now,
         }
+    }
+
+    pub fn set_two_factor_required(&mut self, is_required: bool, now: Time) {
+        self.two_factor_required_since = is_required.then(|| self.two_factor_required_since.unwrap_or(now));
     }
 
     /// The language of the company's mail to `customer`.

@@ -115,6 +115,7 @@ field_names! {
     SearchLanguage = "search_language",
     TimeZone = "time_zone",
     AutoCloseDays = "auto_close_days",
+    TwoFactorRequiredSince = "two_factor_required_since",
     AutoAssign = "auto_assign",
     MaxOpenTickets = "max_open_tickets",
     Position = "position",

@@ -108,6 +108,9 @@ pub struct Person {
     pub unverified: bool,
     #[serde(default, skip_serializing_if = "is_default")]
     pub password: Option<PasswordHash>,
+    /// Whether signing in needs a code too. The second factor is a record of its own.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub has_two_factor: bool,
     #[serde(default, skip_serializing_if = "is_default")]
     pub company: Option<CompanyId>,
     pub role: Role,
@@ -171,6 +174,7 @@ impl Person {
             guest_until: None,
             unverified: false,
             password: None,
+            has_two_factor: false,
             company: None,
             role: Role::User,
             departments: Vec::new(),
@@ -383,6 +387,13 @@ impl Person {
 
     pub fn set_password(&mut self, hash: PasswordHash) {
         self.password = Some(hash);
+        self.revoke_sessions();
+    }
+
+    /// Records that the second factor was set up, replaced or removed. That ends all sessions.
+    pub fn set_two_factor(&mut self, has_two_factor: bool, now: Time) {
+        self.has_two_factor = has_two_factor;
+        self.updated_at = now;
         self.revoke_sessions();
     }
 

@@ -75,6 +75,13 @@ impl TwoFactor {
         }
     }
 
+    /// Ends the setup. The code that confirmed it stays used.
+    pub fn confirm(&mut self, recovery_codes: Vec<String>) {
+        self.pending = None;
+        self.recovery_codes = recovery_codes;
+        self.failures.clear();
+    }
+
     /// Marks the step's code as used. Returns false if it already was.
     pub fn use_step(&mut self, step: u64) -> bool {
         let Err(position) = self.used_steps.binary_search(&step) else { return false };

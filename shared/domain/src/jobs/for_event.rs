@@ -10,7 +10,7 @@ use crate::identity::organization::Organization;
 use crate::identity::person::{AccountStatus, Role};
 use crate::integrations::import::job::KEPT_FOR;
 use crate::mail::sending_domain::DomainJob;
-use crate::mail::{EmailJob, QUARANTINE_PERIOD, TicketEmail};
+use crate::mail::{EmailJob, QUARANTINE_PERIOD, SecurityChange, TicketEmail};
 use crate::time::Time;
 
 /// An upload URL is valid for minutes, but a large upload that starts in that time may take hours to finish.
@@ -190,6 +190,8 @@ impl Task {
                 .change(FieldName::PendingEmail)
                 .map(|_| Self::Mail(EmailJob::AddressChange { person })),
         };
+        let notice = SecurityChange::of(details.kind)
+            .map(|change| Self::Mail(EmailJob::SecurityNotice { person, change }));
         let withdraw = details.company.filter(|_| loses_access(details)).map(|company| {
             Self::Maintenance(MaintenanceJob::WithdrawInvitations { company, person, until: event.at })
         });
@@ -204,7 +206,7 @@ impl Task {
         let assign = details.company.filter(|_| may_take_more_tickets(details));
         let assign = assign.map(|company| Self::Maintenance(MaintenanceJob::AssignTickets { company }));
 
-        [unassign, by_kind, withdraw, erase, index, assign].into_iter().flatten().collect()
+        [unassign, by_kind, notice, withdraw, erase, index, assign].into_iter().flatten().collect()
     }
 }
 

@@ -20,6 +20,11 @@ pub enum EmailJob {
     AddressChange {
         person: PersonId,
     },
+    /// Tells an account's holder that the way of signing in to it has changed.
+    SecurityNotice {
+        person: PersonId,
+        change: SecurityChange,
+    },
     Ticket(TicketEmail),
     /// Tells someone that a company has added their account.
     #[serde(rename = "linked")]
@@ -37,6 +42,25 @@ pub enum EmailJob {
         company: CompanyId,
         invitation: InvitationId,
     },
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum SecurityChange {
+    TwoFactorEnabled,
+    TwoFactorRemoved,
+    RecoveryCodesRenewed,
+}
+
+impl SecurityChange {
+    pub(crate) fn of(kind: EventKind) -> Option<Self> {
+        match kind {
+            EventKind::TwoFactorEnabled => Some(Self::TwoFactorEnabled),
+            EventKind::TwoFactorRemoved => Some(Self::TwoFactorRemoved),
+            EventKind::RecoveryCodesRenewed => Some(Self::RecoveryCodesRenewed),
+            _ => None,
+        }
+    }
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]

@@ -24,7 +24,7 @@ use crate::time::Time;
 use crate::{SourceItem, is_default};
 
 pub use address::{HostedMailbox, MailName};
-pub use email_job::{EmailJob, TicketEmail, Trigger};
+pub use email_job::{EmailJob, SecurityChange, TicketEmail, Trigger};
 pub use quotes::{Forward, Segment, SubjectKind, split_forward, split_quoted, without_prefixes};
 
 pub const QUARANTINE_PERIOD: Duration = Duration::from_hours(30 * 24);

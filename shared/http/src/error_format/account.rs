@@ -48,6 +48,8 @@ fn code(error: &HttpError) -> (usize, Option<&'static str>) {
         Error::Unauthenticated(Unauthenticated::Reused | Unauthenticated::Ended) => {
             (2004, "Token blacklisted")
         }
+        Error::Unauthenticated(Unauthenticated::CodeRequired) => return (2005, None),
+        Error::Unauthenticated(Unauthenticated::WrongCode) => return (2006, None),
         Error::Unauthenticated(Unauthenticated::Gone) => (4002, "User not found"),
         Error::Denied(AccessDenied::NotFound | AccessDenied::OtherCompany) => (4001, "Resource not found"),
         Error::Denied(AccessDenied::RoleNotSelectable) => (3002, "Role not allowed"),

@@ -15,6 +15,10 @@ pub(super) fn render(error: &HttpError) -> FormattedError {
         HttpError::App(Error::Conflict(Conflict::AlreadyOwner)) => json!({"error": error.message()}),
         HttpError::App(Error::Unauthenticated(reason)) => match reason {
             Unauthenticated::Missing | Unauthenticated::WrongPassword => json!({"detail": error.message()}),
+            Unauthenticated::CodeRequired => {
+                json!({"detail": error.message(), "code": "two_factor_required"})
+            }
+            Unauthenticated::WrongCode => json!({"detail": error.message(), "code": "invalid_otp"}),
             Unauthenticated::Invalid => bad_token("Given token not valid for any token type"),
             _ => bad_token("Token is invalid or expired"),
         },

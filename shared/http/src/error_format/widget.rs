@@ -25,6 +25,7 @@ pub(super) fn render(error: &HttpError) -> FormattedError {
         HttpError::App(Error::Unauthenticated(Unauthenticated::WrongPassword)) => {
             "Invalid email or password".to_owned()
         }
+        HttpError::App(Error::Unauthenticated(reason)) if reason.is_about_typed_secret() => error.message(),
         _ if status == StatusCode::UNAUTHORIZED => "Could not validate credentials".to_owned(),
         _ if status == StatusCode::NOT_FOUND => "Resource not found".to_owned(),
         _ if status.is_server_error() => format!("Operation failed: {}", error.message()),

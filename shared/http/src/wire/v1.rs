@@ -45,6 +45,7 @@ pub struct User {
     signature: String,
     /// False while they are away, and get no tickets by auto-assignment.
     available: bool,
+    two_factor_enabled: bool,
     is_active: bool,
     is_superuser: bool,
     created_at: Time,
@@ -87,6 +88,7 @@ impl From<Person> for User {
                 .iter()
                 .map(|membership| membership.department.uuid())
                 .collect(),
+            two_factor_enabled: person.has_two_factor,
             is_superuser: person.superuser,
             created_at: person.created_at,
             updated_at: person.updated_at,

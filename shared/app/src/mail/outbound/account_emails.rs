@@ -43,6 +43,9 @@ impl Mailer {
             EmailJob::QuarantineSummary { company, person, until } => {
                 return self.draft_quarantine_summary(company, person, until, message_id).await;
             }
+            EmailJob::SecurityNotice { person, change } => {
+                return self.draft_security_notice(person, change, message_id).await;
+            }
             EmailJob::AddedToCompany { company, person } => self.added_to_company(company, person).await?,
             EmailJob::PasswordReset { person } => {
                 self.active_person(person).await?.and_then(|person| self.password_reset(person))

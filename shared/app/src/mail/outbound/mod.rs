@@ -14,6 +14,7 @@ mod draft;
 mod limits;
 mod mailer;
 mod quarantine_summary;
+mod security_notices;
 mod send;
 mod ticket_emails;
 mod ticket_status;
