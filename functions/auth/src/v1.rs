@@ -6,6 +6,7 @@ use deskless_app::identity::sessions;
 use deskless_domain::handle::{Email, Slug, Username};
 use deskless_domain::identity::profile::{FullName, NamePart, Password};
 use deskless_domain::identity::session::AuthChannel;
+use deskless_domain::identity::two_factor::OneTimeCode;
 use deskless_domain::text::Phone;
 use deskless_http::wire::v1::Tokens;
 use deskless_http::{
@@ -119,13 +120,15 @@ fields! {
         /// From the link in the mail.
         token: String [required],
         password: Password [required],
+        /// For an account with two-factor sign-in: a code from its app, or a recovery code.
+        otp: OneTimeCode,
     }
 }
 
 /// Set a new password with a reset link, which ends every sign-in
 #[utoipa::path(post, path = "/api/v1/auth/password-reset/confirm", security(()), request_body = Reset, responses((status = 204)))]
 async fn reset_password(NoAuth(context): NoAuth, Body(body): Body<Reset>) -> HttpResult<StatusCode> {
-    sessions::reset_password(&context, &body.token, &body.password).await?;
+    sessions::reset_password(&context, &body.token, &body.password, &body.otp).await?;
     Ok(StatusCode::NO_CONTENT)
 }
 

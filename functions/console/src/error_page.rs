@@ -4,7 +4,6 @@ use askama::Template;
 use axum::http::StatusCode;
 use axum::response::{IntoResponse, Response};
 use deskless_app::Error;
-use deskless_auth::Unauthenticated;
 use deskless_auth::policy::AccessDenied;
 use deskless_http::HttpError;
 use deskless_i18n::Translator;
@@ -24,10 +23,8 @@ struct ErrorPage {
 pub fn status(error: &HttpError) -> StatusCode {
     match error {
         HttpError::App(Error::Conflict(_)) => StatusCode::CONFLICT,
-        HttpError::App(Error::Invalid(_) | Error::Unauthenticated(Unauthenticated::WrongPassword)) => {
-            StatusCode::UNPROCESSABLE_ENTITY
-        }
         _ if is_signed_out(error) => StatusCode::FORBIDDEN,
+        HttpError::App(Error::Invalid(_) | Error::Unauthenticated(_)) => StatusCode::UNPROCESSABLE_ENTITY,
         _ => error.status(),
     }
 }

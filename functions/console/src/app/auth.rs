@@ -78,6 +78,7 @@ async fn sign_in(request: BrowserRequest) -> HttpResult<FormRedirect> {
     let credentials = Credentials {
         email: request.form_data.field("email"),
         password: request.form_data.field("password"),
+        otp: request.form_data.field("otp"),
     };
     let session = sessions::sign_in(&request.context, &credentials, AuthChannel::Browser).await?;
     Ok(FormRedirect::to(request.safe_target(request.form_data.text("next"))).with_session(session))
@@ -160,6 +161,7 @@ async fn reset_password(request: BrowserRequest) -> HttpResult<FormRedirect> {
         &request.context,
         &request.form_data.field("token"),
         &request.form_data.field("password"),
+        &request.form_data.field("otp"),
     )
     .await?;
     Ok(FormRedirect::to("/app/sign-in")
@@ -204,8 +206,12 @@ async fn invitation_page(request: BrowserRequest) -> HttpResult<Response> {
 async fn accept_invitation(request: BrowserRequest) -> HttpResult<FormRedirect> {
     let form_data = &request.form_data;
     let profile = ProfileFields { name: form_data.optional("name"), ..ProfileFields::default() };
-    let acceptance =
-        Acceptance { token: form_data.field("token"), profile, password: form_data.field("password") };
+    let acceptance = Acceptance {
+        token: form_data.field("token"),
+        profile,
+        password: form_data.field("password"),
+        otp: form_data.field("otp"),
+    };
     Ok(FormRedirect::to("/app")
         .with_session(invitations::accept(&request.context, &acceptance, AuthChannel::Browser).await?))
 }

@@ -27,10 +27,18 @@ impl FormErrors {
 
 /// The error as pairs of field name and message. The name is empty if the message concerns no field.
 pub fn field_errors(error: &HttpError, translator: Translator) -> Vec<(String, String)> {
-    let HttpError::App(Error::Invalid(errors)) = error else {
-        return vec![(String::new(), request_error(error, translator))];
-    };
-    errors.iter().map(|(field, error)| (field.to_owned(), field_error(error, translator))).collect()
+    match error {
+        HttpError::App(Error::Invalid(errors)) => {
+            errors.iter().map(|(field, error)| (field.to_owned(), field_error(error, translator))).collect()
+        }
+        HttpError::App(Error::Unauthenticated(Unauthenticated::CodeRequired)) => {
+            vec![("otp".to_owned(), field_error(&FieldError::Required, translator))]
+        }
+        HttpError::App(Error::Unauthenticated(Unauthenticated::WrongCode)) => {
+            vec![("otp".to_owned(), error.message())]
+        }
+        _ => vec![(String::new(), request_error(error, translator))],
+    }
 }
 
 /// The errors that customers meet are translated. Any other has the API's text.
@@ -81,7 +89,7 @@ fn field_error(error: &FieldError, translator: Translator) -> String {
     }
 }
 
-/// Whether the error means that there is no valid session. A wrong password does not.
+/// Whether the error means that there is no valid session. A wrong password or code does not.
 pub fn is_signed_out(error: &HttpError) -> bool {
-    matches!(error, HttpError::App(Error::Unauthenticated(why)) if *why != Unauthenticated::WrongPassword)
+    matches!(error, HttpError::App(Error::Unauthenticated(why)) if !why.is_about_typed_secret())
 }

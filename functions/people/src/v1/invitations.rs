@@ -7,6 +7,7 @@ use deskless_domain::identity::email_link;
 use deskless_domain::identity::person::Role;
 use deskless_domain::identity::profile::{FullName, NamePart, Password};
 use deskless_domain::identity::session::AuthChannel;
+use deskless_domain::identity::two_factor::OneTimeCode;
 use deskless_domain::time::Time;
 use deskless_http::wire::v1::{InCompany, Tokens};
 use deskless_http::{
@@ -93,6 +94,8 @@ fields! {
         token: String [required],
         /// The new account's. If the address has an account, send its password or its access token.
         password: Password,
+        /// For an account with two-factor sign-in: a code from its app, or a recovery code.
+        otp: OneTimeCode,
         username: Username,
         name: FullName,
         first_name: NamePart,
@@ -106,10 +109,10 @@ async fn accept_invitation(
     OptionalAuth(context): OptionalAuth,
     Body(body): Body<AcceptedInvitation>,
 ) -> HttpResult<Json<Tokens>> {
-    let AcceptedInvitation { token, password, username, name, first_name, last_name } = body;
+    let AcceptedInvitation { token, password, otp, username, name, first_name, last_name } = body;
     let profile = ProfileFields { username, name, first_name, last_name, ..ProfileFields::default() };
     Ok(Json(
-        invitations::accept(&context, &Acceptance { token, profile, password }, AuthChannel::V1)
+        invitations::accept(&context, &Acceptance { token, profile, password, otp }, AuthChannel::V1)
             .await?
             .into(),
     ))

@@ -27,7 +27,7 @@ pub fn api() -> Api {
 /// Read one's own profile
 #[utoipa::path(get, path = "/api/v1/me", responses((status = 200, body = User)))]
 async fn read_me(RequireAuth(context): RequireAuth) -> HttpResult<Json<User>> {
-    Ok(Json(people::read(&context, context.person()?).await?.into()))
+    Ok(Json(people::read_self(&context).await?.into()))
 }
 
 /// Edit one's own profile

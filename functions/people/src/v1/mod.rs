@@ -1,9 +1,10 @@
 mod invitations;
 mod me;
+mod two_factor;
 mod users;
 
 use deskless_http::Api;
 
 pub fn api() -> Api {
-    me::api().merge(users::api()).merge(invitations::api())
+    me::api().merge(two_factor::api()).merge(users::api()).merge(invitations::api())
 }

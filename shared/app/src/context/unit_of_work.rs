@@ -19,6 +19,7 @@
 use deskless_auth::policy::{AccessDenied, Action, CompanyAccess, Grant, Protected, Rank};
 use deskless_auth::{Caller, Unauthenticated};
 use deskless_domain::companies::Company;
+use deskless_domain::conflict::Conflict;
 use deskless_domain::events::NewEvent;
 use deskless_domain::handle::Slug;
 use deskless_domain::id::IdRef;
@@ -54,6 +55,7 @@ pub(crate) struct UnitOfWork<'a> {
     pub table: &'a Table,
     pub loader: BatchLoader<'a>,
     pub now: Time,
+    allows_restricted_session: bool,
 }
 
 impl RequestContext {
@@ -73,7 +75,14 @@ impl RequestContext {
         if let Some(key) = &self.idempotency_key {
             loader.prefetch(keys::idempotency_record(&key.digest));
         }
-        UnitOfWork { context: self, table: &self.app.table, loader, now: self.app.clock.now() }
+        let now = self.app.clock.now();
+        UnitOfWork { context: self, table: &self.app.table, loader, now, allows_restricted_session: false }
+    }
+
+    /// Like [`Self::begin`], for the few use cases that a session may call although it does not meet its company's
+    /// requirements for signing in.
+    pub(crate) fn begin_even_if_restricted(&self) -> UnitOfWork<'_> {
+        UnitOfWork { allows_restricted_session: true, ..self.begin() }
     }
 }
 
@@ -86,6 +95,15 @@ impl UnitOfWork<'_> {
     pub async fn session_caller(&mut self) -> Result<Caller> {
         let caller = self.caller().await?;
         caller.require_session()?;
+        Ok(caller)
+    }
+
+    /// The caller, who must be an account that may change how it signs in.
+    pub async fn account_holder(&mut self) -> Result<Caller> {
+        let caller = self.session_caller().await?;
+        if !caller.person().is_account() {
+            return Err(Conflict::NoPassword.into());
+        }
         Ok(caller)
     }
 
@@ -104,6 +122,9 @@ impl UnitOfWork<'_> {
             }
             None => authenticate(&mut self.loader, claims.into(), self.now).await?,
         };
+        if !self.allows_restricted_session {
+            caller.require_unrestricted()?;
+        }
         if self.context.required_action.is_some_and(|action| !caller.may(action)) {
             return Err(AccessDenied::Forbidden.into());
         }

@@ -13,12 +13,14 @@ use deskless_domain::identity::email_link::{EmailLink, Invitation, LinkPurpose};
 use deskless_domain::identity::person::{Person, Role};
 use deskless_domain::identity::profile::Password;
 use deskless_domain::identity::session::AuthChannel;
+use deskless_domain::identity::two_factor::OneTimeCode;
 use deskless_domain::input::{Field, FieldError, ValidationErrors};
 use deskless_store::{keys, lists};
 
 use super::credentials;
 use super::people::{NewUser, ProfileFields, grantable_role, stage_person};
-use super::sessions::{SessionTokens, commit_with_new_session};
+use super::sessions::{NewSession, SessionTokens, commit_session};
+use super::two_factor::check_second_factor;
 use crate::context::rate_limits::RateLimitKind;
 use crate::context::{UnitOfWork, retry_on_conflict};
 use crate::identity::passwords::{HashOnce, verify_password};
@@ -127,6 +129,8 @@ pub struct Acceptance {
     pub profile: ProfileFields,
     /// The password for a new account, or the password of the existing account with that address.
     pub password: Field<Password>,
+    /// For an existing account that has a second factor.
+    pub otp: Field<OneTimeCode>,
 }
 
 /// Joins the company and signs in. If an account already has the address, the caller must also authenticate
@@ -140,12 +144,12 @@ pub async fn accept(
     context.check_rate_limit(RateLimitKind::AnonymousWrite).await?;
     let hash = HashOnce::default();
     retry_on_conflict(|| async {
-        let mut work = context.begin();
+        let mut work = context.begin_even_if_restricted();
         let (link, invited) = verify_invitation(&mut work, &acceptance.token).await?;
         let invitation = invited.invitation();
         let existing = authenticate_invitee(&mut work, &invitation.email, &acceptance.password).await?;
         let mut person = match &existing {
-            Some(account) => account.clone(),
+            Some(account) => account.person().clone(),
             None => {
                 let profile = ProfileFields {
                     email: Field::given("email", invitation.email.clone()),
@@ -169,14 +173,19 @@ pub async fn accept(
         transaction.delete(&link)?;
         transaction.delete(invitation)?;
         let mut events = vec![NewEvent::for_invitation(EventKind::InvitationAccepted, invitation)];
+        let mut second_factor = None;
         match &existing {
-            Some(before) => events.extend(stage_person(&work, &mut transaction, before, &mut person)?),
+            Some(account) => {
+                second_factor =
+                    Some(check_second_factor(&mut work, &mut transaction, account, &acceptance.otp).await?);
+                events.extend(stage_person(&work, &mut transaction, account.person(), &mut person)?);
+            }
             None => {
                 transaction.create(&person)?;
                 events.push(NewEvent::for_person(EventKind::PersonCreated, &person));
             }
         }
-        commit_with_new_session(&work, transaction, events, person, channel).await
+        commit_session(&work, transaction, events, NewSession { person, channel, second_factor }).await
     })
     .await
 }
@@ -225,7 +234,7 @@ async fn authenticate_invitee(
     work: &mut UnitOfWork<'_>,
     email: &Email,
     password: &Field<Password>,
-) -> Result<Option<Person>> {
+) -> Result<Option<AuthenticatedPerson>> {
     let Some(account) = work.loader.claim_owner(keys::account_by_email(email)).await? else {
         return Ok(None);
     };
@@ -235,5 +244,5 @@ async fn authenticate_invitee(
         Some(caller) => Some(AuthenticatedPerson::from(caller)),
         None => verify_password(work, email, ValidationErrors::only(password)?.expose()).await?,
     };
-    Ok(Some(authenticated.ok_or(Unauthenticated::WrongPassword)?.person().clone()))
+    Ok(Some(authenticated.ok_or(Unauthenticated::WrongPassword)?))
 }

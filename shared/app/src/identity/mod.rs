@@ -1,4 +1,4 @@
-//! Who people are and how they prove it: people, organizations, sessions, invitations and API keys.
+//! Who people are and how they prove it: people, organizations, sessions, second factors, invitations and API keys.
 
 pub mod api_keys;
 pub(crate) mod contacts;
@@ -10,4 +10,5 @@ pub(crate) mod passwords;
 pub mod people;
 pub mod sessions;
 pub(crate) mod summaries;
+pub mod two_factor;
 pub mod visitors;

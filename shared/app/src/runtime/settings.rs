@@ -61,6 +61,8 @@ pub struct Rates {
     pub password_failures: usize,
     pub password_failures_per_client: usize,
     pub password_failures_per_account: usize,
+    /// Wrong two-factor codes for one account.
+    pub code_failures: usize,
     pub anonymous_writes: usize,
     pub link_mails: usize,
     pub customer_mails: usize,
@@ -206,6 +208,7 @@ impl Rates {
             password_failures,
             password_failures_per_client: rate("DESKLESS_CLIENT_PASSWORD_FAILURES_PER_MINUTE", times(4))?,
             password_failures_per_account: rate("DESKLESS_ACCOUNT_PASSWORD_FAILURES_PER_HOUR", times(10))?,
+            code_failures: rate("DESKLESS_CODE_FAILURES_PER_15_MINUTES", 10)?,
             anonymous_writes: rate("DESKLESS_ANONYMOUS_WRITES_PER_MINUTE", 60)?,
             link_mails: rate("DESKLESS_LINK_MAILS_PER_HOUR", 10)?,
             customer_mails: rate("DESKLESS_AUTOMATIC_MAILS_PER_HOUR", 10)?,

@@ -9,7 +9,6 @@ use std::time::Duration;
 
 use deskless_auth::keyring::fingerprint;
 use deskless_auth::policy::Protected;
-use deskless_domain::handle::{Email, Handle};
 use deskless_domain::id::PersonId;
 use deskless_domain::identity::person::Person;
 use deskless_domain::identity::session::KnownClient;
@@ -29,17 +28,17 @@ pub(super) struct PasswordLimits<'c> {
 }
 
 impl<'c> PasswordLimits<'c> {
-    pub fn new(context: &'c RequestContext, email: &Email, is_known_client: bool) -> Self {
+    /// `account` is the normalized address that was typed, or the id of an account that has none.
+    pub fn new(context: &'c RequestContext, account: &str, is_known_client: bool) -> Self {
         let allowed = &context.settings().rates;
         let client = context.client();
-        let email = email.normalized();
         let mut rates =
-            vec![rate_limit("password", &format!("{client} {email}"), allowed.password_failures, MINUTE)];
+            vec![rate_limit("password", &format!("{client} {account}"), allowed.password_failures, MINUTE)];
         if !is_known_client {
             rates.push(rate_limit("password-client", &client, allowed.password_failures_per_client, MINUTE));
             rates.push(rate_limit(
                 "password-account",
-                &email,
+                account,
                 allowed.password_failures_per_account,
                 60 * MINUTE,
             ));

@@ -4,8 +4,11 @@ mod limits;
 
 use deskless_auth::AuthenticatedPerson;
 use deskless_auth::password::Hasher;
-use deskless_domain::handle::Email;
+use deskless_domain::handle::{Email, Handle};
+use deskless_domain::id::PersonId;
+use deskless_domain::identity::person::Person;
 use deskless_domain::identity::profile::{Password, PasswordHash};
+use deskless_domain::input::{Field, FieldError, ValidationErrors};
 use deskless_store::keys;
 use tokio::sync::OnceCell;
 
@@ -15,13 +18,39 @@ use limits::{PasswordLimits, is_known_client, prefetch_known_client};
 
 pub(crate) use limits::remember_client;
 
-/// Returns the account at `email`, if `password` is correct. Every password check goes through this function.
+/// Returns the account at `email`, if `password` is correct.
 pub(crate) async fn verify_password(
     work: &mut UnitOfWork<'_>,
     email: &Email,
     password: &str,
 ) -> Result<Option<AuthenticatedPerson>> {
-    let account = match work.loader.claim_owner(keys::account_by_email(email)).await? {
+    let account = work.loader.claim_owner(keys::account_by_email(email)).await?;
+    check_password(work, account, &email.normalized(), password).await
+}
+
+/// Adds an error unless `typed` is the password of `account`, who is signed in.
+pub(crate) async fn confirm_password(
+    work: &mut UnitOfWork<'_>,
+    account: &Person,
+    typed: &Field<String>,
+    errors: &mut ValidationErrors,
+) -> Result<()> {
+    let Some(password) = errors.required(typed) else { return Ok(()) };
+    let counted_as = account.email.as_ref().map_or_else(|| account.id.to_string(), Handle::normalized);
+    if check_password(work, Some(account.id), &counted_as, &password).await?.is_none() {
+        errors.add(typed.name(), FieldError::WrongPassword);
+    }
+    Ok(())
+}
+
+/// Every password check goes through this function. A wrong password counts against the name `counted_as`.
+async fn check_password(
+    work: &mut UnitOfWork<'_>,
+    account: Option<PersonId>,
+    counted_as: &str,
+    password: &str,
+) -> Result<Option<AuthenticatedPerson>> {
+    let account = match account {
         Some(id) => {
             prefetch_known_client(work, id);
             work.person(id.into()).await?
@@ -34,7 +63,7 @@ pub(crate) async fn verify_password(
     };
     let check =
         async { Ok(AuthenticatedPerson::from_password(&work.context.app.hasher, account, password).await?) };
-    PasswordLimits::new(work.context, email, is_known_client).limit_password_attempts(check).await
+    PasswordLimits::new(work.context, counted_as, is_known_client).limit_password_attempts(check).await
 }
 
 /// Caches the hash of a new password, so that a retry after a conflict does not hash it again.

@@ -8,11 +8,11 @@ use deskless_domain::identity::person::{Person, Role};
 use deskless_domain::input::{Field, ValidationErrors};
 use deskless_store::keys;
 
-use super::edit::confirm_password;
 use super::identifiers;
 use super::read::authorize_person;
 use super::save::{record_former_address, save_person};
 use crate::context::{UnitOfWork, retry_on_conflict};
+use crate::identity::passwords::confirm_password;
 use crate::{RequestContext, Result};
 
 /// Deletes a person of lower rank. An account that also has tickets with another company is only removed from

@@ -5,13 +5,13 @@ use deskless_domain::handle::Handle;
 use deskless_domain::id::IdRef;
 use deskless_domain::identity::person::Person;
 use deskless_domain::identity::profile::Password;
-use deskless_domain::identity::session::Session;
-use deskless_domain::input::{Field, FieldError, ValidationErrors};
+use deskless_domain::input::{Field, ValidationErrors};
 
 use super::read::authorize_person;
 use super::{MembershipFields, ProfileFields, save_person};
-use crate::context::{UnitOfWork, retry_on_conflict};
-use crate::identity::passwords::{HashOnce, remember_client, verify_password};
+use crate::context::retry_on_conflict;
+use crate::identity::passwords::{HashOnce, confirm_password};
+use crate::identity::sessions::keep_session;
 use crate::{RequestContext, Result};
 
 #[derive(Default)]
@@ -72,27 +72,10 @@ pub async fn edit(context: &RequestContext, id: IdRef, edit: &PersonEdit) -> Res
         if let Some(password) = password {
             after.set_password(hash.of(&context.app.hasher, &password).await?);
             if before.is_caller() {
-                remember_client(&work, &mut transaction, &after)?;
-                let session = caller.require_session()?;
-                transaction
-                    .update(session, &mut Session { epoch: after.session_epoch, ..session.clone() })?;
+                keep_session(&work, &mut transaction, caller.require_session()?, &after)?;
             }
         }
         save_person(&work, transaction, &before, after).await
     })
     .await
-}
-
-pub(super) async fn confirm_password(
-    work: &mut UnitOfWork<'_>,
-    person: &Person,
-    typed: &Field<String>,
-    errors: &mut ValidationErrors,
-) -> Result<()> {
-    if let Some((password, email)) = errors.required(typed).zip(person.email.as_ref())
-        && verify_password(work, email, &password).await?.is_none()
-    {
-        errors.add(typed.name(), FieldError::WrongPassword);
-    }
-    Ok(())
 }

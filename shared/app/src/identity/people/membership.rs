@@ -94,7 +94,7 @@ pub async fn assign_role(
 /// The caller leaves their company. An owner must transfer it first.
 pub async fn leave(context: &RequestContext) -> Result<()> {
     retry_on_conflict(|| async {
-        let mut work = context.begin();
+        let mut work = context.begin_even_if_restricted();
         let caller = work.session_caller().await?;
         let mut after = caller.person().clone();
         after.company.ok_or(Conflict::CannotLeave)?;

@@ -19,6 +19,7 @@ pub use edit::{PersonEdit, edit};
 pub(crate) use membership::grantable_role;
 pub use membership::{MembershipFields, assign_role, leave};
 pub use profile::ProfileFields;
-pub use read::{PeopleFilter, list, me, read};
+pub(crate) use read::authorize_person;
+pub use read::{PeopleFilter, list, me, read, read_self};
 pub(crate) use save::{save_person, stage_person};
 pub use staff::{read_staff, search_staff};

@@ -78,6 +78,11 @@ pub async fn read(context: &RequestContext, id: IdRef) -> Result<Person> {
     Ok(authorize_person(&mut context.begin(), id).await?.into_inner())
 }
 
+/// Returns the caller, even if their session is restricted.
+pub async fn read_self(context: &RequestContext) -> Result<Person> {
+    Ok(context.begin_even_if_restricted().caller().await?.see_self().into_inner())
+}
+
 /// Returns the caller, and the time when their token expires.
 pub async fn me(context: &RequestContext) -> Result<(Person, Time)> {
     let person = read(context, context.person()?).await?;

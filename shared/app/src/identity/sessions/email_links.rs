@@ -12,6 +12,7 @@ use deskless_domain::id::{IdRef, PersonId};
 use deskless_domain::identity::email_link::{EmailLink, LinkPurpose};
 use deskless_domain::identity::profile::Password;
 use deskless_domain::identity::session::AuthChannel;
+use deskless_domain::identity::two_factor::OneTimeCode;
 use deskless_domain::input::{Field, FieldError, ValidationErrors};
 use deskless_store::keys;
 
@@ -22,6 +23,7 @@ use crate::identity::credentials;
 use crate::identity::organizations;
 use crate::identity::passwords::{HashOnce, remember_client};
 use crate::identity::people::{save_person, stage_person};
+use crate::identity::two_factor::check_second_factor;
 use crate::{RequestContext, Result};
 
 pub async fn request_password_reset(context: &RequestContext, email: &Field<Email>) -> Result<()> {
@@ -46,26 +48,34 @@ pub async fn request_sign_in_link(
     request_email(&work, EventKind::SignInLinkRequested, contact).await
 }
 
-/// Sets the password and ends all of the account's sessions. If the password is refused, the link stays
+/// Whether `token` is a valid reset link of an account that has a second factor.
+pub async fn reset_needs_code(context: &RequestContext, token: &Field<String>) -> Result<bool> {
+    let verified =
+        verify_link(&mut context.begin(), token, is_reset, &mut ValidationErrors::default()).await?;
+    Ok(verified.is_some_and(|(_, account)| account.person().has_two_factor))
+}
+
+/// Sets the password and ends all of the account's sessions. If the password or the code is refused, the link stays
 /// valid.
 pub async fn reset_password(
     context: &RequestContext,
     token: &Field<String>,
     password: &Field<Password>,
+    otp: &Field<OneTimeCode>,
 ) -> Result<()> {
     context.check_rate_limit(RateLimitKind::AnonymousWrite).await?;
     let hash = HashOnce::default();
     retry_on_conflict(|| async {
         let mut work = context.begin();
         let mut errors = ValidationErrors::default();
-        let resets = |purpose| matches!(purpose, LinkPurpose::PasswordReset { .. });
         let verified =
-            verify_link(&mut work, token, resets, &mut errors).await?.zip(errors.required(password));
+            verify_link(&mut work, token, is_reset, &mut errors).await?.zip(errors.required(password));
         let ((link, authenticated), password) = errors.finish_with(verified)?;
 
+        let mut transaction = work.transaction(authenticated.allow_own_records());
+        check_second_factor(&mut work, &mut transaction, &authenticated, otp).await?;
         let mut after = authenticated.person().clone();
         after.set_password(hash.of(&context.app.hasher, &password).await?);
-        let mut transaction = work.transaction(authenticated.allow_own_records());
         transaction.delete(&link)?;
         remember_client(&work, &mut transaction, &after)?;
         save_person(&work, transaction, authenticated.person(), after).await.map(drop)
@@ -113,6 +123,10 @@ pub async fn follow_link(
         commit_with_new_session(&work, transaction, events, after, channel).await
     })
     .await
+}
+
+fn is_reset(purpose: LinkPurpose) -> bool {
+    matches!(purpose, LinkPurpose::PasswordReset { .. })
 }
 
 async fn request_email(work: &UnitOfWork<'_>, kind: EventKind, person: Option<PersonId>) -> Result<()> {

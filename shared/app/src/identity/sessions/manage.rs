@@ -65,7 +65,12 @@ pub async fn revoke(context: &RequestContext, id: SessionId) -> Result<()> {
 }
 
 pub async fn sign_out(context: &RequestContext) -> Result<()> {
-    revoke(context, context.claims()?.session).await
+    retry_on_conflict(|| async {
+        let mut work = context.begin_even_if_restricted();
+        let caller = work.session_caller().await?;
+        end_session(&work, &caller, caller.require_session()?, EndReason::SignedOut).await
+    })
+    .await
 }
 
 /// Signs out a client whose access token has already expired.

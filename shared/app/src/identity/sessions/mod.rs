@@ -15,9 +15,11 @@ mod refresh;
 mod tokens;
 
 pub(crate) use email_links::verify_link;
-pub use email_links::{follow_link, request_password_reset, request_sign_in_link, reset_password};
+pub use email_links::{
+    follow_link, request_password_reset, request_sign_in_link, reset_needs_code, reset_password,
+};
 pub use manage::{SessionView, list, revoke, sign_out, sign_out_by_refresh_token, used_tokens};
-pub use password::{Credentials, sign_in, sign_in_as_owner};
+pub use password::{Credentials, SignInStep, begin_sign_in, finish_sign_in, sign_in, sign_in_as_owner};
 pub use refresh::refresh;
 pub use tokens::SessionTokens;
-pub(crate) use tokens::commit_with_new_session;
+pub(crate) use tokens::{NewSession, commit_session, commit_with_new_session, keep_session};

@@ -21,7 +21,7 @@ pub async fn refresh(
     context.check_rate_limit(RateLimitKind::Refresh(channel)).await?;
     let context = context.with_refresh_token(token)?;
     retry_on_conflict(|| async {
-        let mut work = context.begin();
+        let mut work = context.begin_even_if_restricted();
         let caller = work.caller().await?;
         let person = caller.person().clone();
         let before = caller.require_session()?;

@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use deskless_auth::Unauthenticated;
 use deskless_auth::token::{Claims, TokenKind};
 use deskless_domain::events::{EventKind, NewEvent};
 use deskless_domain::identity::person::Person;
@@ -12,6 +13,7 @@ use deskless_store::Transaction;
 use crate::Result;
 use crate::context::UnitOfWork;
 use crate::identity::passwords::remember_client;
+use crate::identity::two_factor::SecondFactorChecked;
 
 /// A signed-in person and their tokens.
 pub struct SessionTokens {
@@ -24,15 +26,36 @@ pub struct SessionTokens {
     pub rotates: bool,
 }
 
-/// Commits `transaction` together with a new session for `person`. The same transaction may create the
-/// person.
+/// Who signs in, and how.
+pub(crate) struct NewSession {
+    pub person: Person,
+    pub channel: AuthChannel,
+    /// An account that has a second factor gets no session without it.
+    pub second_factor: Option<SecondFactorChecked>,
+}
+
+/// Like [`commit_session`], for someone who cannot have a second factor: a guest, a contact or a new account.
 pub(crate) async fn commit_with_new_session(
     work: &UnitOfWork<'_>,
-    mut transaction: Transaction,
+    transaction: Transaction,
     events: impl IntoIterator<Item = NewEvent>,
     person: Person,
     channel: AuthChannel,
 ) -> Result<SessionTokens> {
+    commit_session(work, transaction, events, NewSession { person, channel, second_factor: None }).await
+}
+
+/// Commits `transaction` together with a new session. The same transaction may create the person. Every session
+/// starts here.
+pub(crate) async fn commit_session(
+    work: &UnitOfWork<'_>,
+    mut transaction: Transaction,
+    events: impl IntoIterator<Item = NewEvent>,
+    NewSession { person, channel, second_factor }: NewSession,
+) -> Result<SessionTokens> {
+    if person.has_two_factor && second_factor.is_none() {
+        return Err(Unauthenticated::CodeRequired.into());
+    }
     let session =
         Session::new(&person, channel, work.context.address, work.now, refresh_expiry(work, &person));
     transaction.create(&session)?;
@@ -40,6 +63,18 @@ pub(crate) async fn commit_with_new_session(
     let signed_in = NewEvent::for_own_history(EventKind::SignedIn, person.id);
     work.commit(transaction, events.into_iter().chain([signed_in])).await?;
     issue_tokens(work, person, &session, channel)
+}
+
+/// Keeps `session` valid although `transaction` ends all of the person's sessions. Pass the person as they will be
+/// stored.
+pub(crate) fn keep_session(
+    work: &UnitOfWork<'_>,
+    transaction: &mut Transaction,
+    session: &Session,
+    person: &Person,
+) -> Result<()> {
+    remember_client(work, transaction, person)?;
+    Ok(transaction.update(session, &mut Session { epoch: person.session_epoch, ..session.clone() })?)
 }
 
 pub(super) fn refresh_expiry(work: &UnitOfWork<'_>, person: &Person) -> Time {

@@ -31,6 +31,7 @@ impl Subscriber {
             SocketPrincipal::SignedIn(session_ref) => Some(authenticate(loader, session_ref, now).await?),
             SocketPrincipal::LinkViewer { .. } => None,
         };
+        caller.iter().try_for_each(Caller::require_unrestricted)?;
         Ok(Self { caller, secret: principal.secret() })
     }
 
