@@ -20,6 +20,7 @@
 //!   trips, and checks each call against the IAM policies in the template.
 //! - A *fixture* is a shortcut that creates a person, company or ticket through the API (`fixtures.rs`).
 
+mod authenticator;
 mod browser;
 mod client;
 mod dns;
@@ -39,6 +40,7 @@ mod uploads;
 
 use std::path::{Path, PathBuf};
 
+pub use authenticator::{Authenticator, WRONG_CODE};
 pub use browser::{Browser, Page};
 pub use client::{Client, Response};
 pub use dns::DnsServer;

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use deskless_app::runtime::environment::Environment;
-use deskless_domain::time::Clock;
+use deskless_domain::time::{Clock, Time};
 use deskless_local::{Options, RESOURCE_NAME, Stack, TableCall};
 use serde_json::{Value, json};
 use tempfile::TempDir;
@@ -106,6 +106,10 @@ impl TestApp {
     pub async fn replay(&self, records: Vec<Value>) {
         let failures = logged_errors::logged_by(self.stack.deliver_stream_records(records)).await;
         assert!(failures.is_empty(), "a replayed record failed: {failures:#?}");
+    }
+
+    pub fn now(&self) -> Time {
+        self.clock.now()
     }
 
     pub fn advance_clock(&self, by: Duration) {
