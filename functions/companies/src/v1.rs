@@ -53,6 +53,7 @@ struct Company {
     /// How many days after it was resolved a ticket closes. Null for never.
     auto_close_days: Option<u16>,
     satisfaction_enabled: bool,
+    require_two_factor: bool,
     time_zone: String,
     search_language: Language,
     language: Locale,
@@ -90,6 +91,7 @@ impl Company {
             agents_assign: company.agents_assign,
             auto_close_days: company.auto_close_days.map(|days| days.0),
             satisfaction_enabled: company.satisfaction_enabled,
+            require_two_factor: company.two_factor_required_since.is_some(),
             time_zone: company.time_zone.to_string(),
             search_language: company.search_language,
             language: company.language,
@@ -124,6 +126,8 @@ fields! {
         auto_close_days: Option<AutoCloseDays>,
         /// Whether requesters are asked for a rating, and can give one. False by default.
         satisfaction_enabled: bool,
+        /// Whether staff must set up two-factor sign-in before they can do anything else. False by default.
+        require_two_factor: bool,
         /// Where days begin in filters and reports. `UTC` by default. A change counts every ticket again.
         time_zone: TimeZoneName,
         /// The language whose word forms `search` finds. `english` by default. A change indexes every ticket again.
@@ -160,6 +164,7 @@ impl From<CompanyBody> for CompanyFields {
             agents_assign: body.agents_assign,
             auto_close_days: body.auto_close_days,
             satisfaction_enabled: body.satisfaction_enabled,
+            require_two_factor: body.require_two_factor,
             time_zone: body.time_zone,
             search_language: body.search_language,
             language: body.language,

@@ -2,6 +2,7 @@
 
 mod console;
 mod permission_table;
+mod restricted;
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -285,7 +286,7 @@ async fn every_route_answers_each_caller_as_listed_and_a_refusal_changes_nothing
 fn is_bookkeeping(row: &Row) -> bool {
     let is_unmarking = row.method == "DELETE" && row.route.ends_with("/spam");
     is_unmarking
-        || ["refresh", "/read", "realtime", "rules/{id}/test", "/feedback"]
+        || ["refresh", "/read", "realtime", "rules/{id}/test", "/feedback", "/me/two-factor"]
             .iter()
             .any(|word| row.route.contains(word))
 }

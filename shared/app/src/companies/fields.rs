@@ -34,6 +34,7 @@ pub struct CompanyFields {
     pub agents_assign: Field<bool>,
     pub auto_close_days: Field<Option<AutoCloseDays>>,
     pub satisfaction_enabled: Field<bool>,
+    pub require_two_factor: Field<bool>,
     pub time_zone: Field<TimeZoneName>,
     pub search_language: Field<Language>,
     pub language: Field<Locale>,
@@ -74,6 +75,7 @@ impl CompanyFields {
         let agents_assign = errors.optional(&self.agents_assign).unwrap_or_default();
         let auto_close_days = errors.optional(&self.auto_close_days).flatten();
         let satisfaction_enabled = errors.optional(&self.satisfaction_enabled).unwrap_or_default();
+        let requires_two_factor = errors.optional(&self.require_two_factor).unwrap_or_default();
         let time_zone = errors.optional(&self.time_zone).unwrap_or_default();
         let search_language = errors.optional(&self.search_language).unwrap_or_default();
         let language = errors.optional(&self.language).unwrap_or_default();
@@ -97,6 +99,7 @@ impl CompanyFields {
             agents_assign,
             auto_close_days,
             satisfaction_enabled,
+            two_factor_required_since: requires_two_factor.then_some(work.now),
             time_zone,
             search_language,
             language,

@@ -73,6 +73,9 @@ pub async fn edit(context: &RequestContext, slug: &Slug, fields: &CompanyFields)
         errors.apply(&fields.agents_assign, &mut after.agents_assign);
         errors.apply(&fields.auto_close_days, &mut after.auto_close_days);
         errors.apply(&fields.satisfaction_enabled, &mut after.satisfaction_enabled);
+        if let Some(is_required) = errors.optional(&fields.require_two_factor) {
+            after.set_two_factor_required(is_required, work.now);
+        }
         errors.apply(&fields.time_zone, &mut after.time_zone);
         after.has_report_facts &= after.time_zone == before.time_zone;
         errors.apply(&fields.search_language, &mut after.search_language);
