@@ -7,6 +7,7 @@ mod demo;
 mod export;
 mod import;
 mod rebuild;
+mod remove_two_factor;
 mod serve;
 mod target;
 
@@ -36,6 +37,8 @@ enum Command {
     Serve(serve::Arguments),
     /// Create an account with rights in every company
     Createsuperuser(createsuperuser::Arguments),
+    /// Remove an account's lost second factor
+    RemoveTwoFactor(remove_two_factor::Arguments),
     /// Count and index tickets afresh, for the dashboard and search
     Rebuild(rebuild::Arguments),
     /// Load past tickets from another help desk's export, a spreadsheet or a mailbox
@@ -67,6 +70,7 @@ async fn run(command: Command) -> anyhow::Result<()> {
         Command::Export(arguments) => export::run(arguments, &environment).await,
         Command::Check(arguments) => check::run(arguments).await,
         Command::Rebuild(arguments) => rebuild::run(arguments).await,
+        Command::RemoveTwoFactor(arguments) => remove_two_factor::run(arguments).await,
         Command::Createsuperuser(arguments) => createsuperuser::run(arguments, &environment).await,
     }
 }

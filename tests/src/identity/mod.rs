@@ -14,3 +14,4 @@ mod people;
 mod people_search;
 mod rate_limits;
 mod sessions;
+mod two_factor;

@@ -4,7 +4,7 @@ use deskless_auth::password::Hasher;
 use deskless_auth::policy::AccessDenied;
 use deskless_domain::companies::Company;
 use deskless_domain::events::{EventKind, NewEvent};
-use deskless_domain::handle::Slug;
+use deskless_domain::handle::{Email, Slug};
 use deskless_domain::id::TicketId;
 use deskless_domain::identity::person::Person;
 use deskless_domain::input::ValidationErrors;
@@ -14,6 +14,7 @@ use futures::{StreamExt, TryStreamExt, stream};
 use crate::context::retry_on_conflict;
 use crate::identity::passwords::HashOnce;
 use crate::identity::people::{NewUser, commit_new_person};
+use crate::identity::two_factor;
 use crate::reports::counters::count_ticket;
 use crate::search::indexing::{IndexTrigger, index_ticket};
 use crate::{Result, Worker};
@@ -31,6 +32,20 @@ pub async fn create_superuser(worker: &Worker, new_user: &NewUser) -> Result<Per
         let transaction = Transaction::new(worker.system.grant(None), now);
         let person = new_user.with_password(Person { superuser: true, ..person }, &hasher, &hash).await?;
         commit_new_person(&worker.table, transaction, person).await
+    })
+    .await
+}
+
+/// Removes the second factor of the account at `email`, whatever its rank.
+pub async fn remove_two_factor(worker: &Worker, email: &Email) -> Result<()> {
+    retry_on_conflict(|| async {
+        let id = worker.table.loader().claim_owner(keys::account_by_email(email)).await?;
+        let id = id.ok_or(AccessDenied::NotFound)?;
+        let account = worker.read(keys::person(id)).await?.ok_or(AccessDenied::NotFound)?;
+        let factor = worker.table.loader().get(keys::two_factor(id)).await?;
+        let mut transaction = worker.transaction(None);
+        let (_, event) = two_factor::stage_removal(&mut transaction, &account, factor)?;
+        Ok(worker.table.commit(transaction, [event]).await?)
     })
     .await
 }

@@ -1,0 +1,4 @@
+mod codes;
+mod required;
+mod secrets;
+mod setup;
