@@ -17,6 +17,12 @@ pub enum Conflict {
     AlreadyMember,
     #[error("Only an account has a password.")]
     NoPassword,
+    #[error("This account's address is already verified, or it has none.")]
+    NothingToVerify,
+    #[error(
+        "The account that has this address has verified it. Sign in to that account, or reset its password."
+    )]
+    AddressVerified,
     #[error("This account does not use two-factor sign-in.")]
     NoTwoFactor,
     #[error("This session has no two-factor setup to confirm, or the setup has expired. Start it again.")]

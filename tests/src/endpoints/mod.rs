@@ -103,6 +103,8 @@ impl Fixture {
                 .token()
                 .into()
         };
+        user.post("/api/v1/me/email-verification", json!({})).await.is(202);
+        let verification_link = app.take_mail().await.token().into();
         let import = app
             .check_import(
                 &admin,
@@ -120,6 +122,7 @@ impl Fixture {
             ("refresh", user.refresh_token.clone().into()),
             ("rotating", rotating.refresh_token.into()),
             ("reset_link", link_to(&user.email)),
+            ("verification_link", verification_link),
             ("sign_in_link", link_to(&contact.email)),
             ("invitation_link", link_to("invited@example.com")),
             ("invitations", invitation["id"].clone()),

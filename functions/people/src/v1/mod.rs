@@ -1,3 +1,4 @@
+mod email_verification;
 mod invitations;
 mod me;
 mod two_factor;
@@ -6,5 +7,9 @@ mod users;
 use deskless_http::Api;
 
 pub fn api() -> Api {
-    me::api().merge(two_factor::api()).merge(users::api()).merge(invitations::api())
+    me::api()
+        .merge(email_verification::api())
+        .merge(two_factor::api())
+        .merge(users::api())
+        .merge(invitations::api())
 }

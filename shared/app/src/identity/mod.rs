@@ -4,6 +4,7 @@ pub mod api_keys;
 pub(crate) mod contacts;
 pub(crate) mod credentials;
 pub mod customers;
+pub mod email_verification;
 pub mod invitations;
 pub mod organizations;
 pub(crate) mod passwords;

@@ -16,6 +16,7 @@ choice! {
         SignedOut = "person.signed_out",
         PasswordResetRequested = "person.password_reset_requested",
         SignInLinkRequested = "person.sign_in_link_requested",
+        EmailVerificationRequested = "person.email_verification_requested",
         TwoFactorEnabled = "person.two_factor_enabled",
         TwoFactorRemoved = "person.two_factor_removed",
         RecoveryCodesRenewed = "person.recovery_codes_renewed",

@@ -39,6 +39,11 @@ pub enum LinkPurpose {
     AddressChange {
         person: PersonId,
     },
+    /// Works only in a session of the account. Otherwise whoever registered someone else's address could have them
+    /// verify it with a click.
+    EmailVerification {
+        person: PersonId,
+    },
     /// Rates one resolution of a ticket, and opens nothing else. It expires with the time for rating that resolution.
     Rating {
         person: PersonId,
@@ -57,6 +62,7 @@ impl LinkPurpose {
             Self::PasswordReset { person, .. }
             | Self::SignIn { person }
             | Self::AddressChange { person }
+            | Self::EmailVerification { person }
             | Self::Rating { person, .. } => person.number(),
             Self::Invitation { company, .. } => company.number(),
         }
@@ -71,6 +77,7 @@ impl EmailLink {
             LinkPurpose::PasswordReset { epoch, .. } if epoch != person.session_epoch => return false,
             LinkPurpose::PasswordReset { person: id, .. }
             | LinkPurpose::SignIn { person: id }
+            | LinkPurpose::EmailVerification { person: id }
             | LinkPurpose::Rating { person: id, .. } => (id, &person.email),
             LinkPurpose::AddressChange { person: id } => (id, &person.pending_email),
             LinkPurpose::Invitation { .. } => return false,

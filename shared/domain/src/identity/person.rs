@@ -71,6 +71,9 @@ pub struct Person {
     pub status: AccountStatus,
     #[serde(default, skip_serializing_if = "is_default")]
     pub email: Option<Email>,
+    /// Whether an account's holder has shown that they read its address.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub email_verified: bool,
     #[serde(default, skip_serializing_if = "is_default")]
     pub username: Option<Username>,
     /// A contact's new address. It takes effect when they follow the link that was sent to it.
@@ -159,6 +162,7 @@ impl Person {
             kind,
             status: AccountStatus::Active,
             email: None,
+            email_verified: false,
             username: None,
             first_name: NamePart::default(),
             last_name: NamePart::default(),
@@ -259,7 +263,7 @@ impl Person {
         self.company == Some(company) && self.role == Role::User
     }
 
-    /// The domain that decides a contact's organization. An account has none, because its address is never
+    /// The domain that decides a contact's organization. An account has none, because its address need not be
     /// verified.
     pub fn organization_domain(&self) -> Option<MailDomain> {
         let is_automatic = self.kind == PersonKind::Contact && !self.organization_is_chosen;
@@ -377,8 +381,20 @@ impl Person {
     pub fn set_email(&mut self, email: Email) {
         if self.email.as_ref().is_some_and(|former| !former.matches(&email)) {
             self.mail_epoch += 1;
+            self.email_verified = false;
         }
         self.email = Some(email);
+    }
+
+    /// Whether someone who proves that they read this account's address may have it for a new account. An operator
+    /// vouches for a superuser's.
+    pub fn may_lose_email(&self) -> bool {
+        !self.email_verified && !self.superuser
+    }
+
+    /// Returns the account without its address. It can no longer sign in, but its open sessions can set another.
+    pub fn without_email(&self, now: Time) -> Self {
+        Self { email: None, mail_epoch: self.mail_epoch + 1, updated_at: now, ..self.clone() }
     }
 
     pub fn set_available(&mut self, is_available: bool, now: Time) {

@@ -186,6 +186,7 @@ impl Task {
             }
             EventKind::PasswordResetRequested => Some(Self::Mail(EmailJob::PasswordReset { person })),
             EventKind::SignInLinkRequested => Some(Self::Mail(EmailJob::SignInLink { person })),
+            EventKind::EmailVerificationRequested => Some(Self::Mail(EmailJob::EmailVerification { person })),
             _ => details
                 .change(FieldName::PendingEmail)
                 .map(|_| Self::Mail(EmailJob::AddressChange { person })),

@@ -20,6 +20,9 @@ pub enum EmailJob {
     AddressChange {
         person: PersonId,
     },
+    EmailVerification {
+        person: PersonId,
+    },
     /// Tells an account's holder that the way of signing in to it has changed.
     SecurityNotice {
         person: PersonId,
@@ -98,7 +101,13 @@ impl EmailJob {
 
     /// Whether it is a link that its recipient has just asked for.
     pub fn is_sign_in_link(self) -> bool {
-        matches!(self, Self::PasswordReset { .. } | Self::SignInLink { .. } | Self::AddressChange { .. })
+        matches!(
+            self,
+            Self::PasswordReset { .. }
+                | Self::SignInLink { .. }
+                | Self::AddressChange { .. }
+                | Self::EmailVerification { .. }
+        )
     }
 }
 

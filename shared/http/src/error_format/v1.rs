@@ -85,6 +85,8 @@ fn conflict_code(conflict: Conflict) -> &'static str {
         Conflict::OwnerRequired => "owner_needed",
         Conflict::CannotBeStaff | Conflict::CannotLeave => "not_a_member",
         Conflict::NoPassword => "not_an_account",
+        Conflict::NothingToVerify => "nothing_to_verify",
+        Conflict::AddressVerified => "address_verified",
         Conflict::NoTwoFactor => "no_two_factor",
         Conflict::NoTwoFactorSetup => "no_two_factor_setup",
         Conflict::TwoFactorMandatory => "two_factor_mandatory",

@@ -19,6 +19,8 @@ pub struct User {
     number: u64,
     kind: PersonKind,
     email: Option<String>,
+    /// Whether an account's holder has shown that they read its address.
+    email_verified: bool,
     /// A contact's new address, until they follow the link mailed to it.
     pending_email: Option<String>,
     username: Option<String>,
@@ -72,6 +74,7 @@ impl From<Person> for User {
             signature: person.signature.into(),
             available: person.away_since.is_none(),
             email: person.email.map(String::from),
+            email_verified: person.email_verified,
             pending_email: person.pending_email.map(String::from),
             username: person.username.map(String::from),
             first_name: person.first_name.into(),

@@ -73,6 +73,9 @@ pub async fn edit(context: &RequestContext, id: IdRef, edit: &PersonEdit) -> Res
             after.set_password(hash.of(&context.app.hasher, &password).await?);
             if before.is_caller() {
                 keep_session(&work, &mut transaction, caller.require_session()?, &after)?;
+            } else {
+                // Whoever has this password has not shown that they read the address.
+                after.email_verified = false;
             }
         }
         save_person(&work, transaction, &before, after).await

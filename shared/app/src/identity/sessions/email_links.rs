@@ -76,6 +76,7 @@ pub async fn reset_password(
         check_second_factor(&mut work, &mut transaction, &authenticated, otp).await?;
         let mut after = authenticated.person().clone();
         after.set_password(hash.of(&context.app.hasher, &password).await?);
+        after.email_verified = true;
         transaction.delete(&link)?;
         remember_client(&work, &mut transaction, &after)?;
         save_person(&work, transaction, authenticated.person(), after).await.map(drop)

@@ -1,4 +1,5 @@
-//! Drafting account emails: password resets, sign-in links, invitations and the notice of joining a company.
+//! Drafting account emails: password resets, sign-in and verification links, invitations, and the notice of joining
+//! a company.
 //!
 //! A link's token is generated here, just before the email is sent. Only its digest is stored.
 
@@ -50,6 +51,9 @@ impl Mailer {
             EmailJob::PasswordReset { person } => {
                 self.active_person(person).await?.and_then(|person| self.password_reset(person))
             }
+            EmailJob::EmailVerification { person } => {
+                self.active_person(person).await?.and_then(|person| self.email_verification(person))
+            }
             EmailJob::SignInLink { person } => self.contact_link(person, false).await?,
             EmailJob::AddressChange { person } => self.contact_link(person, true).await?,
             EmailJob::Invitation { company, invitation } => self.invitation(company, invitation).await?,
@@ -66,6 +70,22 @@ impl Mailer {
             path: "/app/reset-password".to_owned(),
             token: Some((
                 LinkPurpose::PasswordReset { person: person.id, epoch: person.session_epoch },
+                self.settings.lifetimes.reset_link,
+            )),
+            mail_epoch: person.mail_epoch,
+            to: person.email?,
+        })
+    }
+
+    fn email_verification(&self, person: Person) -> Option<LinkEmail> {
+        Some(LinkEmail {
+            company: None,
+            customer_language: None,
+            subject: "Verify your address".to_owned(),
+            lead: "To verify the address of your help desk account, follow this link and sign in:".to_owned(),
+            path: "/app/verify-email".to_owned(),
+            token: Some((
+                LinkPurpose::EmailVerification { person: person.id },
                 self.settings.lifetimes.reset_link,
             )),
             mail_epoch: person.mail_epoch,
