@@ -231,6 +231,7 @@ impl Transaction {
         let Some(after) = after else { return Ok(()) };
         for claim in &new_claims {
             let expected = match (old_claims.contains(claim), claim.owner) {
+                (false, _) if self.cancel_release(&claim.key) => Condition::Any,
                 (false, _) => Condition::Absent,
                 (true, None) => Condition::Any,
                 (true, Some(_)) => continue,
@@ -238,6 +239,14 @@ impl Transaction {
             self.writes.push((Write::Put(encode_claim(claim, after)?), expected));
         }
         Ok(())
+    }
+
+    /// Whether this transaction has released the claim at `key`, so that another record may have it. The former
+    /// owner's version guards that. The release is dropped, since a transaction may contain each item only once.
+    fn cancel_release(&mut self, key: &PrimaryKey) -> bool {
+        let count = self.writes.len();
+        self.writes.retain(|(write, _)| !matches!(write, Write::Delete(deleted) if deleted == key));
+        self.writes.len() < count
     }
 
     fn check_grant<T: Record>(&mut self, record: &T) -> Result<()> {

@@ -4,6 +4,7 @@ mod api_keys;
 mod contacts;
 mod customer_notes;
 mod customer_pages;
+mod email_verification;
 mod invitations;
 mod organizations;
 // Only Linux lets a client pick any loopback address without set-up.

@@ -185,7 +185,7 @@ async fn invitation_page(request: BrowserRequest) -> HttpResult<Response> {
         offer => offer?,
     };
     let mut subtitle = format!("You are invited as {}, with the role {}.", offer.email, offer.role);
-    let controls = if offer.has_account {
+    let controls = if offer.account.is_some() {
         subtitle += " That address has an account, which would leave any other company.";
         vec![Control::current_password("password", "Your password")]
     } else {
@@ -195,7 +195,7 @@ async fn invitation_page(request: BrowserRequest) -> HttpResult<Response> {
         .form("invitation", "/app/invitation", "Accept invitation", controls)
         .with_hidden("token", request.query.text("token"));
     Ok(AuthPage {
-        title: &format!("Join {}", offer.company),
+        title: &format!("Join {}", offer.company.name),
         subtitle: &subtitle,
         form: Some(form),
         links: &[],
@@ -211,6 +211,7 @@ async fn accept_invitation(request: BrowserRequest) -> HttpResult<FormRedirect> 
         profile,
         password: form_data.field("password"),
         otp: form_data.field("otp"),
+        new_account: form_data.field("new_account"),
     };
     Ok(FormRedirect::to("/app")
         .with_session(invitations::accept(&request.context, &acceptance, AuthChannel::Browser).await?))

@@ -96,6 +96,9 @@ fields! {
         password: Password,
         /// For an account with two-factor sign-in: a code from its app, or a recovery code.
         otp: OneTimeCode,
+        /// True makes a new account even if another has the address, unless that one has verified it. The other account
+        /// loses the address, and can no longer sign in.
+        new_account: bool,
         username: Username,
         name: FullName,
         first_name: NamePart,
@@ -109,11 +112,16 @@ async fn accept_invitation(
     OptionalAuth(context): OptionalAuth,
     Body(body): Body<AcceptedInvitation>,
 ) -> HttpResult<Json<Tokens>> {
-    let AcceptedInvitation { token, password, otp, username, name, first_name, last_name } = body;
+    let AcceptedInvitation { token, password, otp, new_account, username, name, first_name, last_name } =
+        body;
     let profile = ProfileFields { username, name, first_name, last_name, ..ProfileFields::default() };
     Ok(Json(
-        invitations::accept(&context, &Acceptance { token, profile, password, otp }, AuthChannel::V1)
-            .await?
-            .into(),
+        invitations::accept(
+            &context,
+            &Acceptance { token, profile, password, otp, new_account },
+            AuthChannel::V1,
+        )
+        .await?
+        .into(),
     ))
 }

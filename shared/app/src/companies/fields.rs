@@ -66,7 +66,10 @@ impl CompanyFields {
         if slug.is_none() && errors.optional(&self.slug).is_some() {
             errors.add(self.slug.name(), FieldError::Taken);
         }
-        let email = errors.optional(&self.email).or_else(|| owner.email.clone());
+        let email = match &owner.email {
+            Some(own) => errors.optional(&self.email).or_else(|| Some(own.clone())),
+            None => errors.required(&self.email),
+        };
         let (mut phone, mut address, mut description) = Default::default();
         errors.apply(&self.phone, &mut phone);
         errors.apply(&self.address, &mut address);

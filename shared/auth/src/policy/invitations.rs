@@ -2,6 +2,7 @@
 
 use deskless_domain::companies::Company;
 use deskless_domain::events::Actor;
+use deskless_domain::handle::Handle;
 use deskless_domain::id::PersonId;
 use deskless_domain::identity::email_link::{EmailLink, Invitation, LinkPurpose};
 use deskless_domain::identity::person::{Person, Role};
@@ -46,11 +47,14 @@ impl Protected<Invitation> {
 }
 
 /// A valid invitation whose link the caller has followed.
-pub struct VerifiedInvitation(Invitation);
+pub struct VerifiedInvitation {
+    invitation: Invitation,
+    link: EmailLink,
+}
 
 impl VerifiedInvitation {
     pub fn from_link(
-        link: &EmailLink,
+        link: EmailLink,
         invitation: Protected<Invitation>,
         (inviter, credential): (Option<Protected<Person>>, Option<CredentialState>),
         company: Option<Protected<Company>>,
@@ -61,15 +65,27 @@ impl VerifiedInvitation {
         let invitation = invitation.into_inner();
         let matches_link = link.purpose == LinkPurpose::Invitation { company, invitation: invitation.id };
         (is_valid && matches_link && now < link.expires_at)
-            .then_some(Self(invitation))
+            .then_some(Self { invitation, link })
             .ok_or(AccessDenied::NotFound)
     }
 
     pub fn invitation(&self) -> &Invitation {
-        &self.0
+        &self.invitation
+    }
+
+    pub fn link(&self) -> &EmailLink {
+        &self.link
+    }
+
+    /// Unwraps the account that has the invitation's address. This does not authenticate the caller as that account.
+    pub fn addressee(&self, account: Option<Protected<Person>>) -> Option<Person> {
+        let has_address = |account: &Person| {
+            account.email.as_ref().is_some_and(|email| email.matches(&self.invitation.email))
+        };
+        account.map(Protected::into_inner).filter(has_address)
     }
 
     pub fn grant(&self, invitee: &Person) -> Grant {
-        Grant::in_company(Actor::Person(invitee.id), Some(self.0.company))
+        Grant::in_company(Actor::Person(invitee.id), Some(self.invitation.company))
     }
 }

@@ -106,7 +106,7 @@ impl NewUser {
         self.apply_to(loader, &mut person, errors).await.map(|()| person)
     }
 
-    async fn apply_to(
+    pub(crate) async fn apply_to(
         &self,
         loader: &mut BatchLoader<'_>,
         person: &mut Person,

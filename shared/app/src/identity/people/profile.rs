@@ -107,8 +107,8 @@ impl ProfileFields {
         Ok(())
     }
 
-    /// Like [`ProfileFields::apply`] for a new person. An address is required. An account gets a
-    /// username, and a contact joins the organization of their domain.
+    /// Like [`ProfileFields::apply`] for a new person. An address is required unless they have one. An account
+    /// gets a username, and a contact joins the organization of their domain.
     pub(crate) async fn apply_new(
         &self,
         loader: &mut BatchLoader<'_>,
@@ -116,10 +116,11 @@ impl ProfileFields {
         errors: &mut ValidationErrors,
     ) -> Result<()> {
         let derives = person.is_account() && self.username.is_absent();
-        let derived = self.email.get().filter(|_| derives).map(Username::candidates);
+        let derived =
+            self.email.get().or(person.email.as_ref()).filter(|_| derives).map(Username::candidates);
         self.prefetch(loader);
         derived.iter().flatten().for_each(|username| loader.prefetch(keys::account_by_username(username)));
-        if self.email.is_absent() {
+        if self.email.is_absent() && person.email.is_none() {
             errors.required(&self.email);
         }
         self.apply(loader, person, errors).await?;
