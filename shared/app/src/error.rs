@@ -20,6 +20,9 @@ pub enum Error {
     Invalid(#[from] ValidationErrors),
     #[error(transparent)]
     Conflict(#[from] Conflict),
+    /// The identity provider cannot be reached, or its answer signs nobody in.
+    #[error("Single sign-on failed. {0}")]
+    SsoFailed(String),
     #[error("Request was throttled. Expected available in {seconds} seconds.")]
     Throttled { seconds: u64 },
     #[error(transparent)]

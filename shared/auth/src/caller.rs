@@ -1,7 +1,7 @@
 //! Authentication: who is calling, according to the records that are in the table now.
 
 use deskless_domain::companies::Company;
-use deskless_domain::id::PersonId;
+use deskless_domain::id::{CompanyId, PersonId};
 use deskless_domain::identity::api_key::ApiKey;
 use deskless_domain::identity::email_link::EmailLink;
 use deskless_domain::identity::person::Person;
@@ -82,7 +82,12 @@ impl Caller {
             person.leave_company();
         }
         let session = session.filter(|session| person.is_active() && session.is_valid_for(&person));
-        Ok(Self { method: AuthMethod::Session(session.ok_or(Unauthenticated::Ended)?), person, company })
+        let session = session.filter(|session| !has_lost_provider(session, company.as_ref()));
+        let session = session.ok_or(Unauthenticated::Ended)?;
+        if session.sso.is_some() && session.expires_at <= now {
+            return Err(Unauthenticated::Expired);
+        }
+        Ok(Self { method: AuthMethod::Session(session), person, company })
     }
 
     pub fn from_api_key(
@@ -136,6 +141,12 @@ impl Caller {
     }
 }
 
+/// Whether `session` came from a provider that its company has since removed or replaced.
+pub(crate) fn has_lost_provider(session: &Session, company: Option<&Company>) -> bool {
+    let provider = company.and_then(|company| company.sso.as_ref()).map(|provider| provider.id);
+    session.sso.is_some_and(|origin| Some(origin.provider) != provider)
+}
+
 /// A person who has proved who they are, but has no session yet.
 #[derive(Debug, Clone)]
 pub struct AuthenticatedPerson(Person);
@@ -170,6 +181,17 @@ impl AuthenticatedPerson {
         person
             .map(Protected::into_inner)
             .filter(|person| person.is_active() && challenge.is_valid_for(person, now))
+            .map(Self)
+    }
+
+    /// Returns the person if they are active staff of `company`, and `identity` is linked to them. The company's
+    /// provider must have vouched for that identity.
+    pub fn from_sso(company: CompanyId, identity: &str, person: Option<Protected<Person>>) -> Option<Self> {
+        let is_linked =
+            |person: &Person| person.sso_link.as_ref().is_some_and(|link| link.identity == identity);
+        person
+            .map(Protected::into_inner)
+            .filter(|person| person.is_active_staff_of(company) && is_linked(person))
             .map(Self)
     }
 

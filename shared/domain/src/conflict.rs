@@ -29,6 +29,12 @@ pub enum Conflict {
     NoTwoFactorSetup,
     #[error("Your company requires two-factor sign-in. You can move it to another app, but not remove it.")]
     TwoFactorMandatory,
+    #[error("This account is not linked to an identity provider.")]
+    NotLinked,
+    #[error("That identity at the provider is already linked to another account.")]
+    IdentityTaken,
+    #[error("An account has this address. Accept with its password, and then link it to single sign-on.")]
+    AccountExists,
     #[error("The agent does not belong to the same company as the ticket.")]
     AssigneeElsewhere,
     #[error("The assignee must be an active agent, admin or owner.")]

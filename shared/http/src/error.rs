@@ -40,7 +40,7 @@ impl HttpError {
     /// The default HTTP status. A surface's error format may choose another.
     pub fn status(&self) -> StatusCode {
         match self {
-            Self::App(Error::Unauthenticated(_)) => StatusCode::UNAUTHORIZED,
+            Self::App(Error::Unauthenticated(_) | Error::SsoFailed(_)) => StatusCode::UNAUTHORIZED,
             Self::App(Error::Denied(AccessDenied::NotFound | AccessDenied::OtherCompany)) => {
                 StatusCode::NOT_FOUND
             }

@@ -119,6 +119,17 @@ pub fn query_pairs(parts: &Parts) -> impl Iterator<Item = (String, String)> {
     form_urlencoded::parse(parts.uri.query().unwrap_or_default().as_bytes()).into_owned()
 }
 
+/// The [`request_origin`].
+pub struct Origin(pub String);
+
+impl<S: Sync> FromRequestParts<S> for Origin {
+    type Rejection = HttpError;
+
+    async fn from_request_parts(parts: &mut Parts, _: &S) -> Result<Self, HttpError> {
+        Ok(Self(request_origin(parts)))
+    }
+}
+
 /// The scheme and host that the request was sent to, such as `https://desk.example.com`.
 ///
 /// The caller controls these headers, so use the result only in links that go back to the same caller.

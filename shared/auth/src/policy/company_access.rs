@@ -7,6 +7,7 @@ use deskless_domain::events::Actor;
 use deskless_domain::handle::Slug;
 use deskless_domain::id::{ApiKeyId, CompanyId, DepartmentId, PersonId};
 use deskless_domain::identity::person::Person;
+use deskless_domain::identity::sso::SsoProvider;
 use deskless_domain::locale::Locale;
 use deskless_domain::search::Language;
 use deskless_domain::time_zone::TimeZoneName;
@@ -27,14 +28,19 @@ pub struct CompanyAccess {
 impl CompanyAccess {
     pub fn new(caller: Option<&Caller>, company: Option<Protected<Company>>) -> Result<Self, AccessDenied> {
         let access = Self::of(caller.map(Caller::person), company)?;
-        let Some((caller, key)) = caller.zip(caller.and_then(Caller::api_key)) else { return Ok(access) };
+        let Some(caller) = caller.filter(|caller| caller.only_company().is_some()) else { return Ok(access) };
         match access.company.status {
-            _ if access.company.id != key.company => Err(AccessDenied::NotFound),
+            _ if !caller.reaches(access.company.id) => Err(AccessDenied::NotFound),
             CompanyStatus::Suspended => Err(AccessDenied::Suspended),
             CompanyStatus::Active => {
                 let departments =
                     if caller.may(Action::WorkTickets) { access.departments } else { Vec::new() };
-                Ok(Self { rank: caller.rank(), api_key: Some(key.id), departments, ..access })
+                Ok(Self {
+                    rank: caller.rank(),
+                    api_key: caller.api_key().map(|key| key.id),
+                    departments,
+                    ..access
+                })
             }
         }
     }
@@ -73,6 +79,11 @@ impl CompanyAccess {
 
     pub fn default_department(&self) -> Option<DepartmentId> {
         self.company.default_department
+    }
+
+    /// Anyone may start to sign in through it. Its secret is encrypted.
+    pub fn sso_provider(&self) -> Option<&SsoProvider> {
+        self.company.sso.as_ref()
     }
 
     pub fn time_zone(&self) -> &TimeZoneName {
@@ -162,9 +173,14 @@ impl CompanyAccess {
 
 impl Caller {
     /// The caller's rank in their own company. An API key has the lower of its own role and its creator's
-    /// role, and is never a superuser.
+    /// role. Neither it nor a session from a provider is ever a superuser.
     pub(super) fn rank(&self) -> Rank {
-        self.api_key().map_or(Rank::of(self.person()), |key| Rank::of_role(key.role.min(self.person().role)))
+        let person = self.person();
+        match self.api_key() {
+            Some(key) => Rank::of_role(key.role.min(person.role)),
+            None if self.sso_origin().is_some() => Rank::of_role(person.role),
+            None => Rank::of(person),
+        }
     }
 
     /// Whether the caller's rank in their own company allows `action`.

@@ -99,6 +99,10 @@ pub enum AccessDenied {
     SharedAccount,
     #[error("Your company requires two-factor sign-in. Set it up first.")]
     TwoFactorSetupRequired,
+    #[error("Your company requires single sign-on.")]
+    SsoRequired,
+    #[error("A session from single sign-on cannot do this. Sign in with your password.")]
+    PasswordSessionRequired,
 }
 
 /// A stored record that has not been authorized yet. Only the policy can unwrap it.

@@ -11,6 +11,7 @@ use crate::events::Audited;
 use crate::handle::{Email, Handle, Slug};
 use crate::id::{CompanyId, DepartmentId, PersonId};
 use crate::identity::person::Person;
+use crate::identity::sso::SsoProvider;
 use crate::locale::Locale;
 use crate::mail::HostedMailbox;
 use crate::mail::quota::DailyMailLimit;
@@ -87,6 +88,8 @@ pub struct Company {
     /// Set while staff must use two-factor sign-in.
     #[serde(default, skip_serializing_if = "is_default")]
     pub two_factor_required_since: Option<Time>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub sso: Option<SsoProvider>,
     /// Where days begin, in filters and reports.
     #[serde(default, skip_serializing_if = "is_default")]
     pub time_zone: TimeZoneName,
@@ -140,6 +143,7 @@ impl Company {
             auto_close_days: None,
             satisfaction_enabled: false,
             two_factor_required_since: None,
+            sso: None,
             time_zone: TimeZoneName::default(),
             search_language: Language::default(),
             language: Locale::default(),
@@ -167,7 +171,7 @@ impl Company {
 
 impl Audited for Company {
     const REDACTED_FIELDS: &[&str] = &["mailbox"];
-    const IGNORED_FIELDS: &[&str] = &["has_report_facts"];
+    const IGNORED_FIELDS: &[&str] = &["has_report_facts", "sso"];
 }
 
 impl Slug {

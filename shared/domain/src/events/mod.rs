@@ -63,8 +63,8 @@ pub enum Subject {
     Person(PersonId),
     Invitation(InvitationId),
     Ticket(TicketId),
-    /// A config resource, a view, a macro, a rule, an article or its category, an API key, a webhook, a suppression
-    /// or an import.
+    /// A config resource, a view, a macro, a rule, an article or its category, an API key, a webhook, a suppression,
+    /// an import or an identity provider.
     #[serde(rename = "entry")]
     Config(Uuid),
     Mail(MailId),

@@ -10,4 +10,5 @@ pub mod profile;
 pub mod search;
 pub mod secret;
 pub mod session;
+pub mod sso;
 pub mod two_factor;

@@ -21,6 +21,7 @@ use super::mail_domain::MailDomain;
 use super::organization::{Notes, OrganizationId};
 use super::profile::{FullName, GuestInfo, NamePart, Organization, PasswordHash, Signature};
 use super::session::Credential;
+use super::sso::SsoLink;
 use crate::companies::config::department::Membership;
 use crate::conflict::Conflict;
 use crate::events::Audited;
@@ -115,6 +116,8 @@ pub struct Person {
     #[serde(default, skip_serializing_if = "is_default")]
     pub has_two_factor: bool,
     #[serde(default, skip_serializing_if = "is_default")]
+    pub sso_link: Option<SsoLink>,
+    #[serde(default, skip_serializing_if = "is_default")]
     pub company: Option<CompanyId>,
     pub role: Role,
     #[serde(default, skip_serializing_if = "is_default")]
@@ -179,6 +182,7 @@ impl Person {
             unverified: false,
             password: None,
             has_two_factor: false,
+            sso_link: None,
             company: None,
             role: Role::User,
             departments: Vec::new(),
@@ -321,6 +325,7 @@ impl Person {
             self.leave_company();
         } else if role == Role::User {
             self.departments.clear();
+            self.sso_link = None;
         } else {
             self.clear_customer_details();
         }
@@ -329,7 +334,8 @@ impl Person {
         Ok(())
     }
 
-    /// Removes an account from its company. It loses its role, its departments, its signature and its API keys.
+    /// Removes an account from its company. It loses its role, its departments, its signature, its API keys and
+    /// its link to the company's identity provider.
     pub fn leave_company(&mut self) {
         if let Some(company) = self.company {
             self.key_epoch += 1;
@@ -338,6 +344,7 @@ impl Person {
         self.company = None;
         self.role = Role::User;
         self.departments = Vec::new();
+        self.sso_link = None;
         self.signature = Signature::default();
         self.away_since = None;
         self.clear_customer_details();
@@ -474,6 +481,7 @@ impl Audited for Person {
         "mail_epoch",
         "erasure_hints",
         "imported_name",
+        "sso_link",
         "pending_email_by",
         "visit",
         "guest_until",

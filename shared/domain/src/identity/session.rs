@@ -14,6 +14,7 @@ use std::net::IpAddr;
 use serde::{Deserialize, Serialize};
 
 use super::person::Person;
+use super::sso::SsoOrigin;
 use crate::id::{ApiKeyId, CompanyId, PersonId, SessionId};
 use crate::time::Time;
 use crate::{SourceItem, is_default};
@@ -60,6 +61,9 @@ pub struct Session {
     /// Whether it was ended from another session, which suggests that the person did not trust it.
     #[serde(default, skip_serializing_if = "is_default")]
     pub ended_remotely: bool,
+    /// Set if it came from a company's identity provider.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub sso: Option<SsoOrigin>,
 }
 
 /// A reference to a session, as a token or a socket has. They stop working when the session ends.
@@ -139,12 +143,17 @@ impl Session {
             expires_at,
             ended: None,
             ended_remotely: false,
+            sso: None,
         }
     }
 
     /// This does not check expiry, because each token has its own expiry time.
     pub fn is_valid_for(&self, person: &Person) -> bool {
-        self.person == person.id && self.epoch == person.session_epoch && self.ended.is_none()
+        let link = person.sso_link.as_ref().map(|link| link.id);
+        self.person == person.id
+            && self.epoch == person.session_epoch
+            && self.ended.is_none()
+            && self.sso.is_none_or(|origin| Some(origin.link) == link)
     }
 
     pub fn end_reason(&self, person: &Person, now: Time) -> Option<EndReason> {
@@ -158,7 +167,8 @@ impl Session {
         self.channel != AuthChannel::Ticketing
     }
 
-    /// Moves to the next generation, and returns the record of the token that was used.
+    /// Moves to the next generation, and returns the record of the token that was used. A session from a provider is
+    /// not extended, because only a new sign-in shows that the provider still accepts the person.
     pub fn rotate(&mut self, address: IpAddr, now: Time, expires_at: Time) -> UsedToken {
         let used = UsedToken {
             person: self.person,
@@ -170,7 +180,9 @@ impl Session {
         };
         self.generation += 1;
         self.refreshed_at = now;
-        self.expires_at = expires_at;
+        if self.sso.is_none() {
+            self.expires_at = expires_at;
+        }
         used
     }
 }

@@ -53,6 +53,7 @@ pub enum SecurityChange {
     TwoFactorEnabled,
     TwoFactorRemoved,
     RecoveryCodesRenewed,
+    SsoLinked,
 }
 
 impl SecurityChange {
@@ -61,6 +62,7 @@ impl SecurityChange {
             EventKind::TwoFactorEnabled => Some(Self::TwoFactorEnabled),
             EventKind::TwoFactorRemoved => Some(Self::TwoFactorRemoved),
             EventKind::RecoveryCodesRenewed => Some(Self::RecoveryCodesRenewed),
+            EventKind::SsoLinked => Some(Self::SsoLinked),
             _ => None,
         }
     }

@@ -50,10 +50,12 @@ fn code(error: &HttpError) -> (usize, Option<&'static str>) {
         }
         Error::Unauthenticated(Unauthenticated::CodeRequired) => return (2005, None),
         Error::Unauthenticated(Unauthenticated::WrongCode) => return (2006, None),
+        Error::SsoFailed(_) => return (2001, None),
         Error::Unauthenticated(Unauthenticated::Gone) => (4002, "User not found"),
         Error::Denied(AccessDenied::NotFound | AccessDenied::OtherCompany) => (4001, "Resource not found"),
         Error::Denied(AccessDenied::RoleNotSelectable) => (3002, "Role not allowed"),
         Error::Denied(AccessDenied::SignUpClosed) => (3001, "Sign-up is closed"),
+        Error::Denied(AccessDenied::SsoRequired) => return (3001, None),
         Error::Denied(_) => (3001, "Insufficient permissions"),
         Error::Throttled { .. } => return (3003, None),
         Error::Internal(_) => (5001, "Unexpected error"),

@@ -48,6 +48,8 @@ pub struct User {
     /// False while they are away, and get no tickets by auto-assignment.
     available: bool,
     two_factor_enabled: bool,
+    /// Whether the account is linked to its company's identity provider.
+    sso_linked: bool,
     is_active: bool,
     is_superuser: bool,
     created_at: Time,
@@ -92,6 +94,7 @@ impl From<Person> for User {
                 .map(|membership| membership.department.uuid())
                 .collect(),
             two_factor_enabled: person.has_two_factor,
+            sso_linked: person.sso_link.is_some(),
             is_superuser: person.superuser,
             created_at: person.created_at,
             updated_at: person.updated_at,

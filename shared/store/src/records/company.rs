@@ -54,6 +54,7 @@ pub(crate) fn partitions(company: CompanyId) -> Vec<String> {
         super::config::resources_partition(company),
         super::view::partition(company),
         super::import::partition(company),
+        super::sso::partition(company),
         super::suppression::partition(company),
         email_link::invitations_of(company.number()),
     ];

@@ -36,6 +36,10 @@ pub fn invitation_link(token: &LinkToken) -> Key<EmailLink> {
     link(invitations_of(token.owner_number()), &token.digest())
 }
 
+pub fn invitation_link_by_digest(company: CompanyId, digest: &str) -> Key<EmailLink> {
+    link(invitations_of(company.number()), digest)
+}
+
 fn link(partition: String, digest: &str) -> Key<EmailLink> {
     Key::new(partition, format!("LINK#{digest}"))
 }

@@ -64,6 +64,7 @@ mod rate_limit;
 mod realtime;
 mod sent_invitation;
 mod session;
+mod sso;
 mod suppression;
 pub(crate) mod ticket;
 mod two_factor;
@@ -88,7 +89,7 @@ pub mod keys {
     pub use super::conversation::{attachment, comment, possible_attachments, possible_comments};
     pub use super::counters::ticket_counters;
     pub use super::domain_binding::domain_binding;
-    pub use super::email_link::{invitation, invitation_link, personal_link};
+    pub use super::email_link::{invitation, invitation_link, invitation_link_by_digest, personal_link};
     pub use super::idempotency::{cached_response, idempotency_record};
     pub use super::import::import;
     pub use super::integration::{api_key, delivery, webhooks};
@@ -104,6 +105,7 @@ pub mod keys {
     pub use super::realtime::{connect_token, socket};
     pub use super::sent_invitation::sent_invitation;
     pub use super::session::{known_client, session, used_token};
+    pub use super::sso::{account_by_identity, sso_flow};
     pub use super::suppression::{suppression, suppression_by_address, suppression_by_digest};
     pub use super::ticket::{ticket, ticket_by_external_id, ticket_by_import_row, ticket_by_public_id};
     pub use super::two_factor::{pending_two_factor, two_factor};

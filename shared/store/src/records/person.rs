@@ -1,11 +1,11 @@
-//! The keys of people, their claims on addresses and usernames, and the lists of people.
+//! The keys of people, their claims on addresses, usernames and identities, and the lists of people.
 
 use deskless_domain::handle::{Email, Handle, Username};
 use deskless_domain::id::{CompanyId, IdRef, PersonId};
 use deskless_domain::identity::person::{Person, PersonKind};
 use deskless_domain::time::Time;
 
-use super::{organization, tenant};
+use super::{organization, sso, tenant};
 use crate::item::{Claim, ClaimOwner, IndexEntry, IndexPartition, PrimaryKey};
 use crate::{Key, ListQuery, PeopleGroup, Record, people_search};
 
@@ -118,6 +118,9 @@ impl Record for Person {
             self.email.as_ref().map(by_email),
             self.username.as_ref().map(account_by_username),
             imported_name.map(|(company, digest)| contact_by_imported_name(company, digest)),
+            self.company
+                .zip(self.sso_link.as_ref())
+                .map(|(company, link)| sso::account_by_identity(company, &link.identity)),
         ];
         let keys = keys.into_iter().flatten().map(|key| key.0).chain(people_search::rows_of(self));
         keys.map(|key| Claim { key, owner: Some(self.id.uuid()) }).collect()

@@ -44,6 +44,11 @@ fn wording(change: SecurityChange) -> (&'static str, &'static str) {
             "Two-factor sign-in was removed from your help desk account, by you or by an administrator. \
              Signing in no longer needs a code. Your other sessions have ended.",
         ),
+        SecurityChange::SsoLinked => (
+            "Single sign-on was linked",
+            "Your help desk account can now be signed in to through your company's identity provider. \
+             You can undo that in your profile.",
+        ),
         SecurityChange::RecoveryCodesRenewed => (
             "Your recovery codes were renewed",
             "Your help desk account has new recovery codes. The former ones no longer work.",
