@@ -22,7 +22,8 @@ pub async fn create(context: &RequestContext, fields: &CompanyFields) -> Result<
     retry_on_conflict(|| async {
         let mut work = context.begin();
         fields.prefetch(&mut work.loader);
-        let caller = work.session_caller().await?;
+        let caller = work.caller().await?;
+        caller.require_password_session()?;
         if !caller.may(Action::AdministerCompanies) {
             context.settings().allow_sign_up()?;
         }
@@ -165,10 +166,7 @@ pub async fn delete(context: &RequestContext, slug: &Slug) -> Result<()> {
     .await
 }
 
-/// A slug leads to a copy of the company. An update starts from the company's own item instead, so that it keeps
-/// that item's unknown attributes.
 async fn access_for_update(work: &mut UnitOfWork<'_>, slug: &Slug) -> Result<CompanyAccess> {
-    let (caller, access) = work.company_access(slug).await?;
-    work.loader.evict(keys::company(access.company_id()));
-    work.company_access_by_id(caller.as_ref(), access.company_id()).await
+    let (_, access) = work.company_access(slug).await?;
+    work.reload_for_update(&access).await
 }

@@ -100,7 +100,8 @@ impl UnitOfWork<'_> {
 
     /// The caller, who must be an account that may change how it signs in.
     pub async fn account_holder(&mut self) -> Result<Caller> {
-        let caller = self.session_caller().await?;
+        let caller = self.caller().await?;
+        caller.require_password_session()?;
         if !caller.person().is_account() {
             return Err(Conflict::NoPassword.into());
         }
@@ -175,6 +176,14 @@ impl UnitOfWork<'_> {
         let id = company.into();
         let company = self.loader.get(keys::company(id)).await?.filter(|company| company.is_named_by(id));
         self.access(caller, company)
+    }
+
+    /// A slug leads to a copy of the company. An update starts from the company's own item instead, so that it keeps
+    /// that item's unknown attributes.
+    pub async fn reload_for_update(&mut self, access: &CompanyAccess) -> Result<CompanyAccess> {
+        let caller = self.optional_caller().await?;
+        self.loader.evict(keys::company(access.company_id()));
+        self.company_access_by_id(caller.as_ref(), access.company_id()).await
     }
 
     fn access(&self, caller: Option<&Caller>, company: Option<Protected<Company>>) -> Result<CompanyAccess> {

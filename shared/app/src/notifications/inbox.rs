@@ -38,8 +38,15 @@ pub async fn list(
     let caller = context.begin().session_caller().await?;
     let mut errors = ValidationErrors::default();
     let only_unread = errors.optional(only_unread).unwrap_or_default();
-    context.finish_with_pagination(page_request, errors)?;
-    context.list_page(&lists::notifications(caller.person().id, only_unread), page_request, Some).await
+    let pagination = context.finish_with_pagination(page_request, errors)?;
+    let visible = |notification: Notification| caller.reaches(notification.company).then_some(notification);
+    let list = lists::notifications(caller.person().id, only_unread);
+    let mut page = context.app.table.page(&list, pagination, visible).await?;
+    if caller.only_company().is_some() {
+        // The cursor must not be the position of another company's notification, which names its ticket.
+        page.next = page.next.and(page.rows.last().map(|(position, _)| position.clone()));
+    }
+    Ok(context.paginated(page_request, page))
 }
 
 /// Marks the notifications in `ids` as read. If `ids` is absent, marks all of them.
@@ -79,7 +86,9 @@ pub(super) async fn mark_batch_read(
     let mut transaction = work.transaction(caller.allow_own_records()?);
     let notification_keys = ids.iter().map(|id| keys::notification(caller.person().id, *id));
     let mut unread = work.loader.get_all(notification_keys.collect()).await?;
-    unread.retain(|notification| notification.read_at.is_none() && is_wanted(notification));
+    unread.retain(|notification| {
+        notification.read_at.is_none() && caller.reaches(notification.company) && is_wanted(notification)
+    });
     for before in &unread {
         transaction.update(before, &mut Notification { read_at: Some(work.now), ..before.clone() })?;
     }

@@ -30,7 +30,10 @@ async fn read_notifications(context: &RequestContext, locator: &TicketLocator) -
     if caller.api_key().is_some() {
         return Ok(None);
     }
-    let unread = work.table.unread_notifications(caller.person().id, UNREAD_EXAMINED).await?;
+    let mut unread = work.table.unread_notifications(caller.person().id, UNREAD_EXAMINED).await?;
+    if let Some(company) = caller.only_company() {
+        unread.retain(|other| other.ticket.is_none_or(|ticket| ticket.company_number() == company.number()));
+    }
     let marked = retry_on_conflict(|| mark_those_about(context, &caller, ticket.id, &unread)).await?;
     Ok((marked > 0).then(|| unread.len() - marked))
 }

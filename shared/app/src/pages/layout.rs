@@ -10,6 +10,7 @@ use deskless_domain::companies::Company;
 use deskless_domain::companies::config::CompanyConfig;
 use deskless_domain::id::PersonId;
 use deskless_domain::identity::person::Person;
+use deskless_domain::notifications::Notification;
 use deskless_domain::tickets::view::View;
 use deskless_store::{Pagination, lists};
 use futures::try_join;
@@ -76,7 +77,8 @@ pub async fn layout(context: &RequestContext) -> Result<LayoutData> {
     let unread = async {
         let list = lists::notifications(me.id, true);
         let pagination = Pagination::new(None, MAX_UNREAD_COUNT).single_pass(true);
-        Ok(table.page(&list, pagination, Some).await?.rows.len())
+        let visible = |notification: Notification| caller.reaches(notification.company).then_some(());
+        Ok(table.page(&list, pagination, visible).await?.rows.len())
     };
     let quarantined = async {
         match own_company.as_ref().filter(|own_company| own_company.may(Action::HandleMail)) {

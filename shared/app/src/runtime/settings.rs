@@ -45,6 +45,8 @@ pub struct Lifetimes {
     pub refresh: Duration,
     /// How long after its use a refresh token may be sent again without ending its session.
     pub reuse_grace: Duration,
+    /// A session from an identity provider. Refreshing does not extend it.
+    pub sso: Duration,
     pub guest: Duration,
     pub invitation: Duration,
     pub reset_link: Duration,
@@ -171,6 +173,7 @@ impl Lifetimes {
             widget_access: seconds("DESKLESS_WIDGET_ACCESS_SECONDS", 1800)?,
             refresh: seconds("DESKLESS_REFRESH_SECONDS", 7 * 86_400)?,
             reuse_grace: seconds("DESKLESS_REUSE_GRACE_SECONDS", 30)?,
+            sso: seconds("DESKLESS_SSO_SECONDS", 86_400)?,
             guest: seconds("DESKLESS_GUEST_SECONDS", 86_400)?,
             invitation: seconds("DESKLESS_INVITATION_SECONDS", 3 * 86_400)?,
             reset_link: seconds("DESKLESS_RESET_LINK_SECONDS", 3600)?,

@@ -105,7 +105,7 @@ async fn choose_default_list(work: &mut UnitOfWork<'_>, request: &ListRequest<'_
     let is_customer = caller.person().company.is_none() || !caller.may(Action::WorkTickets);
     // An API key never gets its creator's list. Even a cursor into it would reveal something of other
     // companies.
-    if is_customer && caller.api_key().is_none() {
+    if is_customer && caller.only_company().is_none() {
         return Ok(DefaultList::Customer(Box::new(caller), early_page));
     }
     Ok(DefaultList::Company(Box::new(caller.own_company()?)))

@@ -43,9 +43,8 @@ pub async fn list(context: &RequestContext, page_request: &PageRequest) -> Resul
     let own_company = caller.own_company().ok().filter(|_| !caller.may(Action::CrossCompanies));
     let pagination = context.pagination(page_request)?;
     let [own_position, other_position] = split_position(pagination.after.as_deref());
-    // An API key never reads its creator's list. Even a cursor into it would reveal something of other
-    // companies.
-    let other_position = other_position.filter(|_| caller.api_key().is_none());
+    // Even a cursor into the person's own list would reveal something of other companies.
+    let other_position = other_position.filter(|_| caller.only_company().is_none());
 
     let own_page = match own_company.as_ref().zip(own_position) {
         Some((access, position)) => own_company_page(&work, access, half_page(&pagination, position)).await?,

@@ -33,6 +33,9 @@ pub struct InvitationPreview {
     pub email: Email,
     pub role: Role,
     pub account: Option<ExistingAccount>,
+    /// Whether a new account can be made through the company's identity provider.
+    pub offers_sso: bool,
+    pub requires_sso: bool,
 }
 
 /// The account that already has an invitation's address.
@@ -50,8 +53,16 @@ pub async fn preview(context: &RequestContext, token: &Field<String>) -> Result<
         has_two_factor: account.has_two_factor,
         may_lose_email: account.may_lose_email(),
     });
-    let company = work.company_access_by_id(None, company).await?.public_company();
-    Ok(InvitationPreview { company, email, role, account })
+    let access = work.company_access_by_id(None, company).await?;
+    let provider = access.sso_provider().filter(|_| role >= Role::Agent);
+    Ok(InvitationPreview {
+        company: access.public_company(),
+        email,
+        role,
+        account,
+        offers_sso: provider.is_some(),
+        requires_sso: provider.is_some_and(|provider| provider.required),
+    })
 }
 
 pub struct Acceptance {
@@ -84,6 +95,7 @@ pub async fn accept(
         if let Some(account) = existing.filter(|_| !wants_new_account) {
             return join_with_account(&mut work, &invited, account, acceptance, channel).await;
         }
+        require_free_address(&mut work, &invited, wants_new_account).await?;
         let (profile, password) = (acceptance.profile.clone(), acceptance.password.clone().required());
         let new_user = NewUser { profile, password, ..NewUser::default() };
         let account = draft_invitee(&mut work, &invited, &new_user).await?;
@@ -111,7 +123,7 @@ async fn join_with_account(
     let current_role = if person.company == Some(invitation.company) { person.role } else { Role::User };
     person.set_membership(Some(invitation.company), invitation.role.max(current_role))?;
     events.extend(stage_person(work, &mut transaction, before, &mut person)?);
-    commit_session(work, transaction, events, NewSession { person, channel, second_factor }).await
+    commit_session(work, transaction, events, NewSession::new(person, channel, second_factor)).await
 }
 
 /// Authenticates the account `id`, which has `email`, by the caller's session or else by `password`.
@@ -122,12 +134,25 @@ async fn authenticate_invitee(
     password: &Field<Password>,
 ) -> Result<AuthenticatedPerson> {
     let caller = work.optional_caller().await?;
-    let is_invitee = |caller: &Caller| caller.person().id == id && caller.api_key().is_none();
+    let is_invitee = |caller: &Caller| caller.person().id == id && caller.require_password_session().is_ok();
     let authenticated = match caller.filter(is_invitee) {
         Some(caller) => Some(AuthenticatedPerson::from(caller)),
         None => verify_password(work, email, ValidationErrors::only(password)?.expose()).await?,
     };
     Ok(authenticated.ok_or(Unauthenticated::WrongPassword)?)
+}
+
+/// Fails if an account has the invitation's address, unless the reader has asked to take it and that is possible.
+pub(crate) async fn require_free_address(
+    work: &mut UnitOfWork<'_>,
+    invited: &VerifiedInvitation,
+    takes_address: bool,
+) -> Result<()> {
+    match load_addressee(work, invited).await? {
+        Some(_) if !takes_address => Err(Conflict::AccountExists.into()),
+        Some(account) if !account.may_lose_email() => Err(Conflict::AddressVerified.into()),
+        _ => Ok(()),
+    }
 }
 
 /// The new account that an invitation makes, still without a password.
@@ -136,9 +161,6 @@ pub(crate) async fn draft_invitee(
     invited: &VerifiedInvitation,
     new_user: &NewUser,
 ) -> Result<Person> {
-    if load_addressee(work, invited).await?.is_some_and(|account| !account.may_lose_email()) {
-        return Err(Conflict::AddressVerified.into());
-    }
     let invitation = invited.invitation();
     let mut account = Person::new(PersonKind::Account, work.now);
     account.email = Some(invitation.email.clone());
@@ -150,7 +172,8 @@ pub(crate) async fn draft_invitee(
     Ok(account)
 }
 
-/// Starts the transaction that creates `account` from [`draft_invitee`]. It takes the address from any other account.
+/// Starts the transaction that creates `account` from [`draft_invitee`]. It takes the address from any other account,
+/// so call [`require_free_address`] first.
 pub(crate) async fn stage_invitee(
     work: &mut UnitOfWork<'_>,
     invited: &VerifiedInvitation,
@@ -183,10 +206,7 @@ fn stage_acceptance(
 }
 
 /// The account that has the invitation's address.
-pub(crate) async fn load_addressee(
-    work: &mut UnitOfWork<'_>,
-    invited: &VerifiedInvitation,
-) -> Result<Option<Person>> {
+async fn load_addressee(work: &mut UnitOfWork<'_>, invited: &VerifiedInvitation) -> Result<Option<Person>> {
     match work.loader.claim_owner(keys::account_by_email(&invited.invitation().email)).await? {
         Some(id) => Ok(invited.addressee(work.person(id.into()).await?)),
         None => Ok(None),

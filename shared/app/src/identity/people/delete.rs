@@ -1,7 +1,6 @@
 //! Deleting and erasing people. Deleting ends their access. Erasing also removes their name and addresses.
 
 use deskless_auth::policy::{AccessDenied, Grant};
-use deskless_domain::conflict::Conflict;
 use deskless_domain::events::{EventKind, NewEvent};
 use deskless_domain::id::IdRef;
 use deskless_domain::identity::person::{Person, Role};
@@ -53,11 +52,8 @@ pub async fn erase_self(context: &RequestContext, password: &Field<String>) -> R
     retry_on_conflict(|| async {
         let mut work = context.begin();
         let mut errors = ValidationErrors::default();
-        let me = work.caller().await?.see_self();
+        let me = work.account_holder().await?.see_self();
         let grant = me.allow_edit()?;
-        if !me.is_account() {
-            return Err(Conflict::NoPassword.into());
-        }
         confirm_password(&mut work, &me, password, &mut errors).await?;
         errors.finish()?;
         commit_erasure(&work, grant, &me).await

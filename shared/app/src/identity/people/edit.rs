@@ -49,13 +49,15 @@ pub async fn edit(context: &RequestContext, id: IdRef, edit: &PersonEdit) -> Res
         if edit.profile.email.get().is_some_and(|email| after.pending_email.as_ref() == Some(email)) {
             after.pending_email_by = Some(caller.credential());
         }
+        let changes_address =
+            after.email.as_ref().map(Handle::normalized) != before.email.as_ref().map(Handle::normalized);
         if !before.is_caller() {
             edit.membership.apply(&mut work, &caller, &before, &mut after, &mut errors).await?;
-            let changes_address =
-                after.email.as_ref().map(Handle::normalized) != before.email.as_ref().map(Handle::normalized);
             if changes_address || (before.is_active() && !after.is_active()) {
                 before.allow_account_control()?;
             }
+        } else if changes_address || !edit.password.is_absent() {
+            caller.require_password_session()?;
         }
         let password = errors.optional(&edit.password);
         if !edit.password.is_absent() {

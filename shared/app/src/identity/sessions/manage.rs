@@ -29,8 +29,9 @@ pub async fn list(context: &RequestContext, page_request: &PageRequest) -> Resul
     let mut work = context.begin();
     let caller = &work.session_caller().await?;
     let now = work.now;
+    let visible = |session| Some(session).filter(|session| caller.sees_session(session));
     let Paginated { items, next } =
-        context.list_page(&lists::sessions(caller.person().id), page_request, Some).await?;
+        context.list_page(&lists::sessions(caller.person().id), page_request, visible).await?;
     let describe = |session: Session| async move {
         let mut used = Vec::new();
         if session.generation > 0 {
@@ -39,7 +40,7 @@ pub async fn list(context: &RequestContext, page_request: &PageRequest) -> Resul
             used.extend(context.app.table.page(&list, recent, Some).await?.into_items());
         }
         let current = session.id == caller.require_session()?.id;
-        let end_reason = session.end_reason(caller.person(), now);
+        let end_reason = caller.end_reason_of(&session, now);
         Ok::<_, Error>(SessionView { session, current, end_reason, used })
     };
     Ok(Paginated { items: try_join_all(items.into_iter().map(describe)).await?, next })
@@ -80,7 +81,9 @@ pub async fn sign_out_by_refresh_token(context: &RequestContext, token: &Field<S
 
 async fn load_own_session(work: &mut UnitOfWork<'_>, id: SessionId) -> Result<(Caller, Session)> {
     let session = work.loader.get(keys::session(work.context.claims()?.person, id)).await?;
-    Ok((work.session_caller().await?, session.ok_or(AccessDenied::NotFound)?))
+    let caller = work.session_caller().await?;
+    let session = session.filter(|session| caller.sees_session(session)).ok_or(AccessDenied::NotFound)?;
+    Ok((caller, session))
 }
 
 pub(super) async fn end_session(

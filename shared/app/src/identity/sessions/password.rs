@@ -1,9 +1,10 @@
 //! Signing in with a password, and with a code if the account has a second factor.
 
 use deskless_auth::challenge::Challenge;
+use deskless_auth::policy::{AccessDenied, Protected};
 use deskless_auth::{AuthenticatedPerson, Unauthenticated};
 use deskless_domain::companies::Company;
-use deskless_domain::handle::Email;
+use deskless_domain::handle::{Email, Slug};
 use deskless_domain::identity::person::Role;
 use deskless_domain::identity::session::AuthChannel;
 use deskless_domain::identity::two_factor::OneTimeCode;
@@ -29,6 +30,8 @@ pub enum SignInStep {
     SignedIn(Box<SessionTokens>),
     /// The account has a second factor. This is the challenge to pass to [`finish_sign_in`] with a code.
     CodeRequired(String),
+    /// The account must sign in through the provider of this company.
+    SsoRequired(Slug),
 }
 
 pub async fn sign_in(
@@ -75,6 +78,10 @@ pub async fn begin_sign_in(context: &RequestContext, credentials: &Credentials) 
             Err(Error::Unauthenticated(Unauthenticated::CodeRequired)) => {
                 Ok(SignInStep::CodeRequired(Challenge::new(&account, work.now).sign(&context.app.keys)))
             }
+            Err(Error::Denied(AccessDenied::SsoRequired)) => {
+                let company = linked_company(&mut work, &account).await?.ok_or(AccessDenied::NotFound)?;
+                Ok(SignInStep::SsoRequired(company.public_company().slug))
+            }
             tokens => Ok(SignInStep::SignedIn(Box::new(tokens?))),
         }
     })
@@ -102,10 +109,22 @@ async fn start_session(
     otp: &Field<OneTimeCode>,
     channel: AuthChannel,
 ) -> Result<SessionTokens> {
+    account.allow_password_sign_in(linked_company(work, account).await?)?;
     let mut transaction = work.transaction(account.allow_own_records());
     let second_factor = Some(check_second_factor(work, &mut transaction, account, otp).await?);
-    let session = NewSession { person: account.person().clone(), channel, second_factor };
+    let session = NewSession::new(account.person().clone(), channel, second_factor);
     commit_session(work, transaction, [], session).await
+}
+
+/// The company to whose identity provider the account is linked.
+async fn linked_company(
+    work: &mut UnitOfWork<'_>,
+    account: &AuthenticatedPerson,
+) -> Result<Option<Protected<Company>>> {
+    match account.person().company.filter(|_| account.person().sso_link.is_some()) {
+        Some(company) => Ok(work.loader.get(keys::company(company)).await?),
+        None => Ok(None),
+    }
 }
 
 impl Credentials {

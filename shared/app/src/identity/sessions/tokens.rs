@@ -7,6 +7,7 @@ use deskless_auth::token::{Claims, TokenKind};
 use deskless_domain::events::{EventKind, NewEvent};
 use deskless_domain::identity::person::Person;
 use deskless_domain::identity::session::{AuthChannel, Session};
+use deskless_domain::identity::sso::SsoOrigin;
 use deskless_domain::time::Time;
 use deskless_store::Transaction;
 
@@ -32,6 +33,13 @@ pub(crate) struct NewSession {
     pub channel: AuthChannel,
     /// An account that has a second factor gets no session without it.
     pub second_factor: Option<SecondFactorChecked>,
+    pub sso: Option<SsoOrigin>,
+}
+
+impl NewSession {
+    pub fn new(person: Person, channel: AuthChannel, second_factor: Option<SecondFactorChecked>) -> Self {
+        Self { person, channel, second_factor, sso: None }
+    }
 }
 
 /// Like [`commit_session`], for someone who cannot have a second factor: a guest, a contact or a new account.
@@ -42,7 +50,7 @@ pub(crate) async fn commit_with_new_session(
     person: Person,
     channel: AuthChannel,
 ) -> Result<SessionTokens> {
-    commit_session(work, transaction, events, NewSession { person, channel, second_factor: None }).await
+    commit_session(work, transaction, events, NewSession::new(person, channel, None)).await
 }
 
 /// Commits `transaction` together with a new session. The same transaction may create the person. Every session
@@ -51,15 +59,22 @@ pub(crate) async fn commit_session(
     work: &UnitOfWork<'_>,
     mut transaction: Transaction,
     events: impl IntoIterator<Item = NewEvent>,
-    NewSession { person, channel, second_factor }: NewSession,
+    NewSession { person, channel, second_factor, sso }: NewSession,
 ) -> Result<SessionTokens> {
     if person.has_two_factor && second_factor.is_none() {
         return Err(Unauthenticated::CodeRequired.into());
     }
+    let expires_at = match sso {
+        Some(_) => work.now + work.context.settings().lifetimes.sso,
+        None => refresh_expiry(work, &person),
+    };
     let session =
-        Session::new(&person, channel, work.context.address, work.now, refresh_expiry(work, &person));
+        Session { sso, ..Session::new(&person, channel, work.context.address, work.now, expires_at) };
     transaction.create(&session)?;
-    remember_client(work, &mut transaction, &person)?;
+    // Whoever runs a provider must not be exempt from the limits on guessing the password.
+    if sso.is_none() {
+        remember_client(work, &mut transaction, &person)?;
+    }
     let signed_in = NewEvent::for_own_history(EventKind::SignedIn, person.id);
     work.commit(transaction, events.into_iter().chain([signed_in])).await?;
     issue_tokens(work, person, &session, channel)
@@ -90,7 +105,10 @@ pub(super) fn issue_tokens(
     channel: AuthChannel,
 ) -> Result<SessionTokens> {
     let app = &work.context.app;
-    let expires_in = app.settings.lifetimes.access(channel);
+    let mut expires_in = app.settings.lifetimes.access(channel);
+    if session.sso.is_some() {
+        expires_in = expires_in.min(session.expires_at.since(work.now));
+    }
     let sign = |kind, expires_at| app.sign(&Claims::new(kind, &person, session, work.now, expires_at));
     let kind = if channel == AuthChannel::Browser { TokenKind::Browser } else { TokenKind::Access };
     let access = sign(kind, work.now + expires_in)?;

@@ -2,7 +2,7 @@
 
 use deskless_auth::policy::Grant;
 use deskless_auth::totp::{RecoveryCodes, TotpSecret, is_totp_code};
-use deskless_auth::{AuthenticatedPerson, Unauthenticated};
+use deskless_auth::{AuthenticatedPerson, Caller, Unauthenticated};
 use deskless_domain::id::PersonId;
 use deskless_domain::identity::two_factor::{OneTimeCode, TwoFactor};
 use deskless_domain::input::{Field, ValidationErrors};
@@ -14,6 +14,14 @@ use crate::context::rate_limits::refuse_if_limited;
 
 /// Proof that an account's second factor was checked, or that it has none.
 pub(crate) struct SecondFactorChecked(());
+
+impl SecondFactorChecked {
+    /// A session has passed its account's second factor, because setting one up ends the sessions that have not.
+    pub fn by_session(caller: &Caller) -> Result<Self> {
+        caller.require_password_session()?;
+        Ok(Self(()))
+    }
+}
 
 /// Fails unless the account has no second factor, or `otp` is one of its unused codes. The code is used up when
 /// `transaction` commits. Call it within `retry_on_conflict`.

@@ -45,7 +45,7 @@ pub(crate) async fn push_notification(worker: &Worker, notification: &Notificati
     let mut receivers = Vec::new();
     for subscription in subscriptions {
         let subscriber = Subscriber::load(&mut loader, subscription.principal, worker.clock.now()).await;
-        if is_granted(subscriber.map(|_| true))? {
+        if is_granted(subscriber.map(|subscriber| subscriber.reaches(notification.company)))? {
             receivers.push(subscription);
         }
     }

@@ -4,7 +4,7 @@ use deskless_auth::Caller;
 use deskless_auth::policy::{AccessDenied, Action, AuthorizedTicket, CompanyAccess, Protected};
 use deskless_domain::companies::Company;
 use deskless_domain::companies::config::department::Department;
-use deskless_domain::id::{IdRef, PublicId, TicketId};
+use deskless_domain::id::{CompanyId, IdRef, PublicId, TicketId};
 use deskless_domain::identity::person::Person;
 use deskless_domain::notifications::realtime::{Channel, SocketPrincipal};
 use deskless_domain::tickets::Ticket;
@@ -41,6 +41,10 @@ impl Subscriber {
         ticket: Option<Protected<Ticket>>,
     ) -> Result<AuthorizedTicket> {
         Ok(CompanyAccess::new(self.caller.as_ref(), company)?.ticket_with_secret(ticket, self.secret)?)
+    }
+
+    pub fn reaches(&self, company: CompanyId) -> bool {
+        self.caller.as_ref().is_some_and(|caller| caller.reaches(company))
     }
 
     /// `None` for a link viewer.
