@@ -1,4 +1,5 @@
-//! Who people are and how they prove it: people, organizations, sessions, second factors, invitations and API keys.
+//! Who people are and how they prove it: people, organizations, sessions, second factors,
+//! single sign-on, invitations and API keys.
 
 pub mod api_keys;
 pub(crate) mod contacts;
@@ -10,6 +11,7 @@ pub mod organizations;
 pub(crate) mod passwords;
 pub mod people;
 pub mod sessions;
+pub mod sso;
 pub(crate) mod summaries;
 pub mod two_factor;
 pub mod visitors;
