@@ -383,6 +383,7 @@ Resources:
         RegisterBelow: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/register/{proxy+}" } }
         Account: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/api/auth/{proxy+}" } }
         V1: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/api/v1/auth/{proxy+}" } }
+        Sso: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/api/v1/sso" } }
         Widget: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/auth/{proxy+}" } }
 
   PeopleFunction:

@@ -6,9 +6,10 @@ use super::{CALLERS, CONFIDENTIAL, Fixture, rows};
 use crate::harness::TestApp;
 
 /// The routes that need a token, and that such a session may call.
-const ALLOWED: [&str; 7] = [
+const ALLOWED: [&str; 8] = [
     "POST /auth/company/logout",
     "POST /api/v1/auth/logout",
+    "POST /api/v1/auth/sso/link",
     "GET /api/v1/me",
     "POST /api/v1/me/leave",
     "GET /api/v1/me/two-factor",

@@ -88,6 +88,8 @@ async fn leave_company(RequireAuth(context): RequireAuth) -> HttpResult<StatusCo
 struct SignIn {
     id: Uuid,
     via: AuthChannel,
+    /// Whether it came from the company's identity provider.
+    sso: bool,
     ip_address: String,
     /// Whether this request was made with it.
     current: bool,
@@ -125,6 +127,7 @@ impl From<SessionView> for SignIn {
         Self {
             id: session.id.uuid(),
             via: session.channel,
+            sso: session.sso.is_some(),
             ip_address: session.address.to_string(),
             current,
             ended: ending,

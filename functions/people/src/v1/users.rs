@@ -2,7 +2,7 @@ use axum::http::StatusCode;
 use deskless_app::identity::people::{
     CustomerFields, MembershipFields, NewUser, PeopleFilter, PersonEdit, ProfileFields,
 };
-use deskless_app::identity::{customers, people};
+use deskless_app::identity::{customers, people, sso};
 use deskless_domain::handle::{Email, Username};
 use deskless_domain::id::IdRef;
 use deskless_domain::identity::organization::{Notes, OrganizationId};
@@ -23,6 +23,7 @@ pub fn api() -> Api {
         .routes(routes!(list_users, create_user))
         .routes(routes!(read_user, update_user, delete_user))
         .routes(routes!(erase_user))
+        .routes(routes!(unlink_sso))
 }
 
 fields! {
@@ -173,5 +174,14 @@ async fn delete_user(RequireAuth(context): RequireAuth, path: Path) -> HttpResul
 #[utoipa::path(post, path = "/api/v1/users/{id}/erase", responses((status = 204)))]
 async fn erase_user(RequireAuth(context): RequireAuth, path: Path) -> HttpResult<StatusCode> {
     people::erase(&context, path.get("id")?).await?;
+    Ok(StatusCode::NO_CONTENT)
+}
+
+/// Unlink an account from the company's identity provider, which ends the sessions that came from it
+///
+/// It is for oneself, and for someone of lower rank.
+#[utoipa::path(delete, path = "/api/v1/users/{id}/sso-link", responses((status = 204)))]
+async fn unlink_sso(RequireAuth(context): RequireAuth, path: Path) -> HttpResult<StatusCode> {
+    sso::unlink(&context, path.get("id")?).await?;
     Ok(StatusCode::NO_CONTENT)
 }
