@@ -15,4 +15,5 @@ mod people;
 mod people_search;
 mod rate_limits;
 mod sessions;
+mod sso;
 mod two_factor;

@@ -1,0 +1,5 @@
+mod accounts;
+mod protocol;
+mod provider;
+mod required;
+mod sessions;
