@@ -113,7 +113,7 @@ struct SsoFlow {
 }
 
 impl From<StartedFlow> for SsoFlow {
-    fn from(StartedFlow { authorization_url, token }: StartedFlow) -> Self {
+    fn from(StartedFlow { authorization_url, token, .. }: StartedFlow) -> Self {
         Self { authorization_url, flow_token: token }
     }
 }

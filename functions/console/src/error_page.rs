@@ -8,6 +8,7 @@ use deskless_auth::policy::AccessDenied;
 use deskless_http::HttpError;
 use deskless_i18n::Translator;
 
+use crate::app::auth;
 use crate::browser::{BrowserRequest, Site, field_errors, is_signed_out};
 use crate::ui::{Document, Form, Html, humanize};
 
@@ -24,8 +25,19 @@ pub fn status(error: &HttpError) -> StatusCode {
     match error {
         HttpError::App(Error::Conflict(_)) => StatusCode::CONFLICT,
         _ if is_signed_out(error) => StatusCode::FORBIDDEN,
-        HttpError::App(Error::Invalid(_) | Error::Unauthenticated(_)) => StatusCode::UNPROCESSABLE_ENTITY,
+        HttpError::App(Error::Invalid(_) | Error::Unauthenticated(_) | Error::SsoFailed(_)) => {
+            StatusCode::UNPROCESSABLE_ENTITY
+        }
         _ => error.status(),
+    }
+}
+
+/// The page where a restricted session meets its company's requirement, if that is why it was refused.
+pub fn setup_url(error: &HttpError) -> Option<&'static str> {
+    match error {
+        HttpError::App(Error::Denied(AccessDenied::TwoFactorSetupRequired)) => Some(auth::two_factor::PATH),
+        HttpError::App(Error::Denied(AccessDenied::SsoRequired)) => Some(auth::sso::LINK_PATH),
+        _ => None,
     }
 }
 
@@ -47,6 +59,8 @@ pub fn render(request: &BrowserRequest, error: &HttpError) -> Response {
     let is_stuck = is_suspended && matches!(request.site, Site::Console);
     if is_signed_out(error) {
         links = vec![(request.sign_in_url(), request.message("portal-sign-in"))];
+    } else if let Some(url) = setup_url(error) {
+        links = vec![(url.to_owned(), "Continue".to_owned())];
     } else if is_stuck {
         links = vec![(request.site_url("/profile"), "Your profile".to_owned())];
     }

@@ -107,7 +107,10 @@ async fn run_handler(
         RequestKind::Fetch => (error.status(), error_message(&error, request.translator)).into_response(),
         _ if !method.is_safe() => render_form_with_errors(pages, request, &error).await,
         _ if is_signed_out(&error) => FormRedirect::to(request.sign_in_url()).into_response(),
-        _ => error_page::render(&request, &error),
+        _ => match error_page::setup_url(&error) {
+            Some(url) => FormRedirect::to(url).into_response(),
+            None => error_page::render(&request, &error),
+        },
     };
     error_response.headers_mut().extend(error.retry_after());
     if let Some(route) = response.extensions_mut().remove::<MatchedPath>() {

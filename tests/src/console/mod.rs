@@ -6,4 +6,5 @@ mod portal;
 mod safety;
 mod search;
 mod settings;
+mod sign_in;
 mod ticket;

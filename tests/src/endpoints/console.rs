@@ -44,6 +44,7 @@ impl BrowserFixture {
             ("{version}", json!("any")),
             ("{name}", json!("icon.svg")),
             ("admin", admin.id.clone()),
+            ("{company}", json!(uuid::Uuid::nil())),
         ]);
 
         let mut browsers = Vec::new();
@@ -148,4 +149,27 @@ async fn the_table_has_exactly_the_routes_of_the_console_and_the_portal() {
             }
         }
     }
+}
+
+#[tokio::test]
+async fn a_restricted_session_is_refused_every_page_but_those_of_the_setup() {
+    let app = TestApp::start().await;
+    let fixture = BrowserFixture::build(&app).await;
+    let [admin, owner] =
+        ["admin", "owner"].map(|name| CALLERS.iter().position(|other| *other == name).unwrap());
+    fixture.api.callers[owner]
+        .patch("/api/v1/companies/acme", json!({"require_two_factor": true}))
+        .await
+        .is(200);
+    let (before, mut allowed) = (app.items().await, Vec::new());
+    for row in rows().iter().filter(|row| row.statuses[0] == 401 && row.route.starts_with("/app")) {
+        let (response, cost) = app.proxy.measure(fixture.send(admin, row.method, row.route, &row.body)).await;
+        allowed.extend((response.status < 400).then(|| format!("{} {}", row.method, row.route)));
+        assert!(!response.text().contains(CONFIDENTIAL), "{}", response.request);
+        if cost.writes > 0 {
+            app.restore(&before).await;
+        }
+    }
+    allowed.retain(|route| !route.contains(" /app/two-factor"));
+    assert_eq!(allowed, ["POST /app/profile/leave"]);
 }

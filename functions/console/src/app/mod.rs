@@ -3,7 +3,7 @@
 mod action_controls;
 mod articles;
 mod audit;
-mod auth;
+pub mod auth;
 mod bulk;
 mod context;
 mod customer_card;
@@ -21,6 +21,7 @@ mod notifications;
 mod organizations;
 mod pickers;
 mod profile;
+mod profile_sign_in;
 mod reports;
 mod search;
 mod selection;
@@ -52,6 +53,7 @@ pub fn routes() -> Routes {
         new_ticket::routes(),
         notifications::routes(),
         profile::routes(),
+        profile_sign_in::routes(),
         search::routes(),
         settings::routes(),
         crate::conversation::routes("/app/tickets/{ticket}"),

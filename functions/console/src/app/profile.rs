@@ -1,4 +1,4 @@
-//! The user's own profile, password and sessions, and leaving a company.
+//! The user's own profile and sessions, and leaving a company.
 
 use axum::response::Response;
 use axum::routing::{get, post};
@@ -11,7 +11,7 @@ use deskless_domain::identity::session::AuthChannel;
 use deskless_domain::locale::Locale;
 use deskless_http::{HttpResult, Path};
 
-use super::{PageContext, new_company};
+use super::{PageContext, new_company, profile_sign_in};
 use crate::browser::{BrowserRequest, FormRedirect, Params, SetCookie, Theme};
 use crate::routes::Routes;
 use crate::ui::{Control, Form, Section, SectionPage, Table, components};
@@ -19,7 +19,6 @@ use crate::ui::{Control, Form, Section, SectionPage, Table, components};
 pub fn routes() -> Routes {
     Routes::new()
         .route("/app/profile", get(page).post(save))
-        .route("/app/profile/password", post(change_password))
         .route("/app/profile/availability", post(set_availability))
         .route("/app/profile/theme", post(set_theme))
         .route("/app/profile/sign-ins/{id}/delete", post(end_session))
@@ -69,10 +68,6 @@ pub fn language_control(label: &str) -> Control {
 async fn page(page: PageContext) -> HttpResult<Response> {
     let request = &page.request;
     let me = page.layout.me();
-    let password = vec![
-        Control::current_password("current_password", "Current password").half_width(),
-        Control::new_password("New password").required().half_width(),
-    ];
     let by_mail =
         Control::checkbox("email_notifications", "Also send my notifications by mail", !me.mutes_mail);
     let signature = Control::textarea("signature", "Signature", 3)
@@ -91,24 +86,26 @@ async fn page(page: PageContext) -> HttpResult<Response> {
         )),
         Section::new("Appearance", "For this browser.")
             .with(request.form("theme", "/app/profile/theme", "Apply", vec![theme]).button_class("")),
-        Section::new("Password", "Changing it ends your other sessions.").with(
-            request.form("password", "/app/profile/password", "Change password", password).button_class(""),
-        ),
+    ];
+    let last_sections = [
         Section::new("Sessions", "Where your account is signed in.").with(session_table(request).await?),
         company_section(&page),
     ];
-    Ok(page.render_sections(
-        SectionPage::new("Your profile", format!("Account ID {}", me.id.number())).with_sections(sections),
-    ))
+    let content = SectionPage::new("Your profile", format!("Account ID {}", me.id.number()))
+        .with_sections(sections)
+        .with_sections(profile_sign_in::sections(&page).await?)
+        .with_sections(last_sections);
+    Ok(page.render_sections(content))
 }
 
 async fn session_table(request: &BrowserRequest) -> HttpResult<Table> {
     let listed = sessions::list(&request.context, &request.page_request("cursor", "sign-ins", 50)).await?;
     let row = |SessionView { session, current, .. }: SessionView| {
-        let channel_name = if session.channel == AuthChannel::Browser {
-            "Browser".to_owned()
-        } else {
-            format!("API ({})", session.channel)
+        let channel_name = match (session.channel, session.sso) {
+            (AuthChannel::Browser, None) => "Browser".to_owned(),
+            (AuthChannel::Browser, Some(_)) => "Browser, by single sign-on".to_owned(),
+            (channel, None) => format!("API ({channel})"),
+            (channel, Some(_)) => format!("API ({channel}), by single sign-on"),
         };
         let end = request
             .button(format!("/app/profile/sign-ins/{}/delete", session.id), "End")
@@ -170,18 +167,6 @@ async fn set_availability(request: BrowserRequest) -> HttpResult<FormRedirect> {
         None => "You are available.",
     };
     Ok(request.redirect_back().with_flash(message))
-}
-
-async fn change_password(request: BrowserRequest) -> HttpResult<FormRedirect> {
-    let password = request.form_data.required("password");
-    let current_password = request.form_data.required("current_password");
-    people::edit(
-        &request.context,
-        request.context.person()?,
-        &PersonEdit { password, current_password, ..PersonEdit::default() },
-    )
-    .await?;
-    Ok(request.redirect_back().with_flash("Your password is changed."))
 }
 
 async fn set_theme(request: BrowserRequest) -> FormRedirect {

@@ -1,4 +1,4 @@
-//! The session, CSRF, flash and theme cookies.
+//! The session, sign-in, CSRF, flash and theme cookies.
 //!
 //! All are `HttpOnly` and `SameSite=Lax`: scripts cannot read them, and another site's form does not send
 //! them.
@@ -10,12 +10,15 @@ use axum::http::request::Parts;
 use axum::response::Response;
 use cookie::{Cookie, CookieJar, SameSite};
 use deskless_auth::keyring::{fingerprint, random_secret};
-
+use deskless_domain::handle::Slug;
+use deskless_domain::input::Input;
 use deskless_domain::text::shorten;
 
-use super::Site;
+use super::{PendingSignIn, Site};
 
 const SESSION: &str = "deskless_session";
+const PENDING_SIGN_IN: &str = "deskless_sign_in";
+const SSO_COMPANY: &str = "deskless_sso";
 const CSRF: &str = "deskless_form";
 const FLASH: &str = "deskless_said";
 const THEME: &str = "deskless_theme";
@@ -49,6 +52,10 @@ impl Theme {
 pub enum SetCookie {
     Session(String, Duration),
     ClearSession,
+    PendingSignIn(String),
+    ClearPendingSignIn,
+    /// The slug of the company whose identity provider this browser last went to.
+    SsoCompany(String),
     Theme(Theme),
     /// A message that the next page shows once.
     Flash(String),
@@ -82,6 +89,14 @@ impl Cookies {
         self.set(SESSION, String::new(), Duration::ZERO);
     }
 
+    pub fn pending_sign_in(&self) -> PendingSignIn {
+        PendingSignIn::parse(self.get(PENDING_SIGN_IN).unwrap_or_default())
+    }
+
+    pub fn sso_company(&self) -> Option<Slug> {
+        Slug::parse(self.get(SSO_COMPANY)?).ok()
+    }
+
     pub fn theme(&self) -> Theme {
         Theme::from_name(self.get(THEME).unwrap_or_default())
     }
@@ -108,6 +123,10 @@ impl Cookies {
             match change {
                 SetCookie::Session(token, lifetime) => self.set(SESSION, token, lifetime),
                 SetCookie::ClearSession => self.end_session(),
+                SetCookie::PendingSignIn(value) => self.set(PENDING_SIGN_IN, value, Duration::from_mins(10)),
+                SetCookie::ClearPendingSignIn if self.get(PENDING_SIGN_IN).is_none() => {}
+                SetCookie::ClearPendingSignIn => self.set(PENDING_SIGN_IN, String::new(), Duration::ZERO),
+                SetCookie::SsoCompany(slug) => self.set(SSO_COMPANY, slug, YEAR),
                 SetCookie::Theme(theme) => self.set(THEME, theme.name().to_owned(), YEAR),
                 SetCookie::Flash(text) => self.set(FLASH, shorten(&text, 250).into(), Duration::from_mins(1)),
             }

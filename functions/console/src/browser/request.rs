@@ -9,13 +9,14 @@ use axum::http::request::Parts;
 use axum::http::uri::PathAndQuery;
 use deskless_app::{App, Error, PageRequest, RequestContext, pages};
 use deskless_auth::keyring::fingerprint;
+use deskless_domain::handle::Slug;
 use deskless_domain::input::Field;
 use deskless_domain::locale::Locale;
 use deskless_domain::time::Time;
 use deskless_http::{HttpError, HttpResult};
 use deskless_i18n::Translator;
 
-use super::{Cookies, FormErrors, FormRedirect, Params, Site, Theme};
+use super::{Cookies, FormErrors, FormRedirect, Params, PendingSignIn, Site, Theme};
 
 /// The script adds this to a page's query when it refreshes only the open ticket.
 const TICKET_ONLY: &str = "live=ticket";
@@ -38,6 +39,9 @@ pub struct BrowserRequest {
     /// The page's language. The console is always in English.
     pub translator: Translator,
     pub csrf_token: String,
+    pub pending_sign_in: PendingSignIn,
+    /// The company whose identity provider this browser last went to.
+    pub sso_company: Option<Slug>,
     /// The flash message that the previous form left for this page.
     pub flash: Option<String>,
     form_errors: Option<Arc<FormErrors>>,
@@ -64,6 +68,8 @@ impl BrowserRequest {
             browser_language: languages.and_then(Locale::preferred_by),
             translator: Translator::ENGLISH,
             csrf_token: cookies.csrf_token(),
+            pending_sign_in: cookies.pending_sign_in(),
+            sso_company: cookies.sso_company(),
             flash: None,
             form_errors: None,
         })

@@ -9,13 +9,17 @@ use crate::browser::BrowserRequest;
 use crate::{assets, brand_styles};
 
 /// Hidden and secret fields, which the error banner must not repeat.
-const INTERNAL_FIELDS: [&str; 13] = [
+const INTERNAL_FIELDS: [&str; 17] = [
     "format",
     "csrf",
     "form",
     "back",
     "once",
     "token",
+    "otp",
+    "code",
+    "client_secret",
+    "new_account",
     "visibility",
     "after_comment",
     "then",

@@ -184,12 +184,18 @@ fn summary(event: &Event, summaries: &PersonSummaries) -> String {
         EventKind::CollaboratorRemoved => return format!("removed {person_name} as a collaborator"),
         EventKind::PersonCreated | EventKind::PersonJoined => return format!("added {person_name}"),
         EventKind::PersonLeft => return format!("removed {person_name} from the company"),
+        EventKind::TwoFactorEnabled => "set up two-factor sign-in",
+        EventKind::TwoFactorRemoved => return format!("removed the second factor of {person_name}"),
+        EventKind::RecoveryCodesRenewed => "renewed their recovery codes",
+        EventKind::SsoLinked => "linked their account to single sign-on",
+        EventKind::SsoUnlinked => return format!("unlinked {person_name} from single sign-on"),
         kind => {
             // Other events are described from their names: `issue_type.created` becomes "created the issue
             // type".
             let (noun, verb) = kind.as_str().split_once('.').unwrap_or_default();
             let noun = noun
                 .replace("sla_", "SLA ")
+                .replace("sso_", "identity ")
                 .replace("api_", "API ")
                 .replace("_definition", "")
                 .replace('_', " ");
@@ -204,6 +210,10 @@ fn details(change: &FieldChange, config: &CompanyConfig, summaries: &PersonSumma
     let text = match change.field {
         FieldName::Sla => "SLA timers ended".to_owned(),
         FieldName::AwaySince => if change.to.is_null() { "Available" } else { "Away" }.to_owned(),
+        FieldName::TwoFactorRequiredSince if change.to.is_null() => {
+            "Two-factor sign-in is optional".to_owned()
+        }
+        FieldName::TwoFactorRequiredSince => "Two-factor sign-in is required".to_owned(),
         FieldName::PublicId => "The customer's link was replaced".to_owned(),
         FieldName::WaitingOn => match change.new_value() {
             Some(party) => format!("Waiting on {}", humanize::party(party)),

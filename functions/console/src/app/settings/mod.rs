@@ -17,6 +17,7 @@ mod portal;
 mod resource_page;
 mod rules;
 mod sender_lists;
+mod sign_in;
 mod sla_policies;
 mod sla_targets;
 pub(super) mod suppressions;
@@ -39,6 +40,7 @@ pub fn routes() -> Routes {
         .merge(portal::routes())
         .merge(people::routes())
         .merge(person::routes())
+        .merge(sign_in::routes())
         .merge(departments::routes())
         .merge(resource_page::routes::<issue_types::IssueTypes>())
         .merge(resource_page::routes::<fields::Fields>())

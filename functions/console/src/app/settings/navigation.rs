@@ -15,7 +15,7 @@ use super::sender_lists::SenderListPage;
 use super::sla_policies::SlaPolicies;
 use super::{
     PageContext, all_companies, api_keys, company, imports, mail, mail_domains, people, portal, rules,
-    suppressions, unrouted_mail, webhooks,
+    sign_in, suppressions, unrouted_mail, webhooks,
 };
 use crate::app::audit;
 use crate::ui::{Html, SectionPage, components};
@@ -57,6 +57,7 @@ const GROUPS: &[(&str, &[SettingsLink])] = &[
         &[
             entry(people::PATH, "People", Action::ManagePeople, "Invite colleagues and set their roles."),
             resource::<Departments>("Group agents by what they handle."),
+            entry(sign_in::PATH, "Sign-in", Action::ManageCompany, "Two-factor and single sign-on."),
         ],
     ),
     (

@@ -87,7 +87,15 @@ async fn invitation_section(page: &PageContext, company: &Company) -> HttpResult
 
 fn row(person: &Person) -> Vec<Html> {
     let role = if person.is_account() { humanize::label(person.role) } else { humanize::label(person.kind) };
-    let state = (!person.is_active()).then(|| components::badge("plain", "Deactivated"));
+    let states = [
+        (!person.is_active(), "Deactivated"),
+        (person.has_two_factor, "Two-factor"),
+        (person.sso_link.is_some(), "Single sign-on"),
+    ];
+    let badges = states
+        .into_iter()
+        .filter(|(applies, _)| *applies)
+        .map(|(_, label)| components::badge("plain", label));
     vec![
         [
             components::avatar(person.display_name()),
@@ -96,7 +104,7 @@ fn row(person: &Person) -> Vec<Html> {
         .into_iter()
         .collect(),
         person.email.iter().map(components::text).collect(),
-        [components::text(role)].into_iter().chain(state).collect(),
+        [components::text(role)].into_iter().chain(badges).collect(),
     ]
 }
 

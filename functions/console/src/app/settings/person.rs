@@ -2,9 +2,9 @@
 
 use axum::response::Response;
 use axum::routing::{get, post};
-use deskless_app::identity::people;
 use deskless_app::identity::people::{MembershipFields, PersonEdit};
-use deskless_auth::policy::{Action, Protected};
+use deskless_app::identity::{people, sso, two_factor};
+use deskless_auth::policy::{Action, AuthorizedPerson, Protected};
 use deskless_http::{HttpResult, Path};
 
 use super::PageContext;
@@ -18,6 +18,8 @@ pub fn routes() -> Routes {
     Routes::new()
         .route(&format!("{PATH}/{{id}}"), get(page).post(save))
         .route(&format!("{PATH}/{{id}}/password"), post(reset_password))
+        .route(&format!("{PATH}/{{id}}/two-factor/delete"), post(remove_two_factor))
+        .route(&format!("{PATH}/{{id}}/sso-link/delete"), post(unlink_sso))
         .route(&format!("{PATH}/{{id}}/delete"), post(delete))
         .route(&format!("{PATH}/{{id}}/erase"), post(erase))
 }
@@ -62,6 +64,7 @@ async fn page(page: PageContext, path: Path) -> HttpResult<Response> {
                 .with_sections([Section::new("Password", "Setting one ends all their sessions.")
                     .with(form.button_class(""))]);
     }
+    content = content.with_sections(sign_in_sections(request, &person, &url));
     let button = |rest, label: &str| {
         request
             .button(format!("{url}/{rest}"), label)
@@ -81,6 +84,28 @@ async fn page(page: PageContext, path: Path) -> HttpResult<Response> {
         .with(button("delete", "Remove from the company")),
     };
     Ok(page.render_settings(content.with_sections([removal])))
+}
+
+fn sign_in_sections(request: &BrowserRequest, person: &AuthorizedPerson, url: &str) -> Vec<Section> {
+    let mut sections = Vec::new();
+    if person.has_two_factor && person.allow_account_control().is_ok() {
+        let question = format!(
+            "Remove the second factor of {}? Be sure that it is they who asked.",
+            person.display_name()
+        );
+        let remove =
+            request.button(format!("{url}/two-factor/delete"), "Remove second factor").confirm(question);
+        let help = "On. If they have lost it, removing it ends their sessions and tells them by mail.";
+        sections.push(Section::new("Two-factor sign-in", help).with(remove));
+    }
+    if person.sso_link.is_some() {
+        let unlink =
+            request.button(format!("{url}/sso-link/delete"), "Unlink").confirm("Unlink this account?");
+        let help =
+            "Linked. Unlinking ends their sessions from the provider. With a password they can link again.";
+        sections.push(Section::new("Single sign-on", help).with(unlink));
+    }
+    sections
 }
 
 async fn save(request: BrowserRequest, path: Path) -> HttpResult<FormRedirect> {
@@ -103,6 +128,16 @@ async fn reset_password(request: BrowserRequest, path: Path) -> HttpResult<FormR
     )
     .await?;
     Ok(request.redirect_back().with_flash("The password is set."))
+}
+
+async fn remove_two_factor(request: BrowserRequest, path: Path) -> HttpResult<FormRedirect> {
+    two_factor::remove(&request.context, path.get("id")?).await?;
+    Ok(request.redirect_back().with_flash("The second factor is removed."))
+}
+
+async fn unlink_sso(request: BrowserRequest, path: Path) -> HttpResult<FormRedirect> {
+    sso::unlink(&request.context, path.get("id")?).await?;
+    Ok(request.redirect_back().with_flash("The account is no longer linked."))
 }
 
 async fn delete(request: BrowserRequest, path: Path) -> HttpResult<FormRedirect> {

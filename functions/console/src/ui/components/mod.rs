@@ -34,6 +34,7 @@ component!(paragraph(text) = r#"<p dir="auto">{{ text }}</p>"#);
 component!(alert(text) = r#"<p class="alert" role="alert">{{ text }}</p>"#);
 component!(code(text) = "<code>{{ text }}</code>");
 component!(link(href, text) = r#"<a href="{{ href }}" dir="auto">{{ text }}</a>"#);
+component!(button_link(href, text) = r#"<a class="button" href="{{ href }}">{{ text }}</a>"#);
 component!(download(href, text) = r#"<a href="{{ href }}" dir="auto" data-native>{{ text }}</a>"#);
 component!(badge(tone, text) = r#"<span class="badge {{ tone }}">{{ text }}</span>"#);
 component!(avatar(name) = r#"<span class="avatar" aria-hidden="true">{{ humanize::initials(name) }}</span>"#);

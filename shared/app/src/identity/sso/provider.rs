@@ -12,7 +12,8 @@ use super::OidcClient;
 use crate::context::{UnitOfWork, retry_on_conflict};
 use crate::{RequestContext, Result};
 
-const NOT_TRIED: &str = "The owner must first sign in through this provider. Leave it optional until then.";
+const NOT_TRIED: &str =
+    "The owner must first sign in through this provider. It cannot be required until then.";
 
 /// A field that is absent keeps its value.
 #[derive(Default)]

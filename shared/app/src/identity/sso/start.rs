@@ -28,6 +28,7 @@ pub enum ReturnAddress {
 }
 
 pub struct StartedFlow {
+    pub company: Slug,
     pub authorization_url: String,
     /// The client keeps this secret, and finishes the flow with it.
     pub token: String,
@@ -127,5 +128,5 @@ async fn start(
     let mut transaction = work.transaction(Grant::anonymous());
     transaction.create(&flow)?;
     work.table.commit_without_event(transaction).await?;
-    Ok(StartedFlow { authorization_url, token: token.0 })
+    Ok(StartedFlow { company: access.public_company().slug, authorization_url, token: token.0 })
 }
