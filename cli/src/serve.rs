@@ -53,6 +53,9 @@ pub async fn run(arguments: Arguments, environment: Environment) -> Result<()> {
     }
     if let Some(crate::demo::DemoCredentials { email, password, slug }) = demo {
         println!("  Portal    {}/help/{slug}", stack.url);
+        if let Some(file) = Some(data.join(crate::demo::two_factor::FILE)).filter(|file| file.exists()) {
+            println!("  2FA demo  {}", file.display());
+        }
         println!("  Sign in   {email} with the password {password}");
     }
     println!("Press Ctrl-C to stop.");
