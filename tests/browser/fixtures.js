@@ -9,6 +9,7 @@ import { test as base, expect } from "@playwright/test";
 
 export { expect };
 export const PASSWORD = "correct horse battery";
+const LOOPBACK = ["127.0.0.1", "localhost"];
 
 function binary() {
   if (process.env.DESKLESS_BINARY) return process.env.DESKLESS_BINARY;
@@ -30,7 +31,11 @@ class TestApp {
   companies = 0;
 
   async start() {
-    const env = { AWS_EC2_METADATA_DISABLED: "true", DESKLESS_ANONYMOUS_WRITES_PER_MINUTE: "0" };
+    const env = {
+      AWS_EC2_METADATA_DISABLED: "true",
+      DESKLESS_ANONYMOUS_WRITES_PER_MINUTE: "0",
+      DESKLESS_WEBHOOKS_ALLOW_LOOPBACK: "true",
+    };
     const flags = ["serve", "--demo", "--port", "0", "--data", this.data];
     this.process = spawn((this.binary ??= binary()), flags, { env, stdio: ["ignore", "pipe", "inherit"] });
     for await (const line of createInterface(this.process.stdout)) {
@@ -119,7 +124,7 @@ export const test = base.extend({
       );
       page.on(
         "request",
-        (request) => new URL(request.url()).hostname === "127.0.0.1" || errors.push(request.url()),
+        (request) => LOOPBACK.includes(new URL(request.url()).hostname) || errors.push(request.url()),
       );
       page.on(
         "dialog",

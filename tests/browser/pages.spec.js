@@ -5,6 +5,7 @@ import { expect, fill, expectStatus, message, test, ticketAction } from "./fixtu
 const AUTH_PAGES = [
   "sign-in",
   "sign-up",
+  "sso",
   "forgot-password",
   "forgot-password?sent",
   "reset-password?token=x",
