@@ -1,6 +1,7 @@
 """Deploys the template and the binaries to MiniStack with the SAM commands in the docs, and checks them.
 
-It then updates the stack, rotates the signing key and deletes the stack, also as the docs say.
+It then updates the stack, rotates the signing key, deletes the stack and moves its data into a new one, also
+as the docs say.
 """
 
 import argparse
@@ -12,6 +13,7 @@ from samcli.yamlhelper import yaml_parse
 
 import documented
 import restore
+from authenticator import Authenticator
 from deployment import Deployment, step
 from sandbox import Sandbox, start_sandbox
 
@@ -89,6 +91,22 @@ def rotate_signing_key(deployment: Deployment) -> None:
     expect("the mail domain", deployment.parameters()["MailDomain"], "help.example.com")
 
 
+def move_to_new_stack(deployment: Deployment, former_outputs: dict[str, str]) -> None:
+    """Copies the items, in place of restoring a backup."""
+    # They are read first, because MiniStack gives the new table the same name.
+    tables, secrets = deployment.sandbox.client("dynamodb"), deployment.sandbox.client("secretsmanager")
+    pages = tables.get_paginator("scan").paginate(TableName=former_outputs["TableName"])
+    items = [item for page in pages for item in page["Items"] if item["type"]["S"] != "event"]
+    # MiniStack's output has the secret's name, where AWS's has its ARN.
+    key = secrets.describe_secret(SecretId=former_outputs["EncryptionKeyArn"])["ARN"]
+    deployment.run(
+        documented.command("operations.md", "^sam deploy.*ExistingEncryptionKeyArn"), EncryptionKeyArn=key
+    )
+    table = deployment.outputs()["TableName"]
+    for item in items:
+        tables.put_item(TableName=table, Item=item)
+
+
 def delete(deployment: Deployment) -> None:
     outputs = deployment.outputs()
     deployment.run(documented.command("deploying.md", "^sam delete"))
@@ -118,8 +136,13 @@ def main() -> None:
         deployment.build(template)
         create(deployment)
         update(deployment)
+        authenticator = Authenticator(deployment, "kim")
         rotate_signing_key(deployment)
+        expect("signing in after the rotation", authenticator.sign_in(), 200)
+        outputs = deployment.outputs()
         delete(deployment)
+        move_to_new_stack(deployment, outputs)
+        expect("signing in to the new stack", authenticator.sign_in(), 200)
     step("passed")
 
 

@@ -14,6 +14,7 @@ from samcli.yamlhelper import yaml_dump
 from sandbox import Sandbox
 
 STACK = "deskless"
+PASSWORD = "correct horse"
 STARTED = time.monotonic()
 
 
@@ -76,7 +77,7 @@ class Deployment:
 
     def register(self, name: str) -> str:
         """Returns the new account's access token."""
-        account = {"email": f"{name}@example.com", "password": "correct horse"}
+        account = {"email": f"{name}@example.com", "password": PASSWORD}
         return str(self.call("/api/v1/auth/register", account).json()["access_token"])
 
     def variable(self, function: str, name: str) -> str:
