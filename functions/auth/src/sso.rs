@@ -175,7 +175,7 @@ fields! {
 
 /// Finish signing in through an identity provider
 ///
-/// The session reaches only that provider's company, and cannot change how the account signs in.
+/// The session reaches only that provider's company, and cannot change the account's password or address.
 #[utoipa::path(post, path = "/api/v1/auth/sso/confirm", security(()), request_body = SsoConfirmation, responses((status = 200, body = Tokens)))]
 async fn finish_sso(NoAuth(context): NoAuth, Body(body): Body<SsoConfirmation>) -> HttpResult<Json<Tokens>> {
     let SsoConfirmation { flow_token, code, state, iss, otp } = body;

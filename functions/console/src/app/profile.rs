@@ -77,12 +77,17 @@ async fn page(page: PageContext) -> HttpResult<Response> {
     let theme = Control::enum_select("theme", "Theme", &Theme::ALL.map(Theme::name))
         .value(request.theme.name())
         .half_width();
+    let may_change_address = page.layout.caller.require_password_session().is_ok();
+    let lock_address = |control: Control| {
+        if control.name == "email" { control.enabled_if(may_change_address) } else { control }
+    };
+    let details: Vec<_> = controls(me).into_iter().map(lock_address).collect();
     let sections = [
         Section::new("About you", "").with(request.form(
             "profile",
             "/app/profile",
             "Save",
-            [controls(me), signature, vec![by_mail]].concat(),
+            [details, signature, vec![by_mail]].concat(),
         )),
         Section::new("Appearance", "For this browser.")
             .with(request.form("theme", "/app/profile/theme", "Apply", vec![theme]).button_class("")),

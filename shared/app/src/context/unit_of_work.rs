@@ -98,10 +98,9 @@ impl UnitOfWork<'_> {
         Ok(caller)
     }
 
-    /// The caller, who must be an account that may change how it signs in.
-    pub async fn account_holder(&mut self) -> Result<Caller> {
-        let caller = self.caller().await?;
-        caller.require_password_session()?;
+    /// The caller, who must be an account and have a session.
+    pub async fn account_caller(&mut self) -> Result<Caller> {
+        let caller = self.session_caller().await?;
         if !caller.person().is_account() {
             return Err(Conflict::NoPassword.into());
         }

@@ -14,11 +14,8 @@ use crate::{RequestContext, Result};
 /// Mails a link to the caller's address.
 pub async fn request(context: &RequestContext) -> Result<()> {
     let mut work = context.begin();
-    let caller = work.session_caller().await?;
+    let caller = work.account_caller().await?;
     let account = caller.person();
-    if !account.is_account() {
-        return Err(Conflict::NoPassword.into());
-    }
     if account.email_verified || account.email.is_none() {
         return Err(Conflict::NothingToVerify.into());
     }

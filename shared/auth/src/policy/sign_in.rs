@@ -4,7 +4,7 @@
 //! out, and is refused everything else. An API key is never restricted.
 //!
 //! Whoever runs a company's identity provider can sign in as anyone who is linked to it. So a session from there
-//! reaches that company alone, and cannot change how the account signs in.
+//! reaches that company alone, and cannot change the account's password or address.
 
 use deskless_domain::companies::{Company, CompanyStatus};
 use deskless_domain::id::CompanyId;
@@ -13,7 +13,7 @@ use deskless_domain::identity::session::{EndReason, Session};
 use deskless_domain::identity::sso::{SsoOrigin, SsoProvider};
 use deskless_domain::time::Time;
 
-use super::{AccessDenied, Protected};
+use super::{AccessDenied, Grant, Protected};
 use crate::caller::has_lost_provider;
 use crate::{AuthenticatedPerson, Caller};
 
@@ -37,13 +37,22 @@ impl Caller {
         self.employer().is_some_and(|company| company.two_factor_required_since.is_some())
     }
 
+    /// A session from a provider cannot give the account its first second factor. It may change an existing one,
+    /// because that takes the password and a code. Staff who must use the provider have no other session.
+    pub fn allow_changing_two_factor(&self) -> Result<Grant, AccessDenied> {
+        if !self.person().has_two_factor {
+            self.require_password_session()?;
+        }
+        self.allow_own_records()
+    }
+
     /// Set if the caller's session came from their company's provider.
     pub fn sso_origin(&self) -> Option<SsoOrigin> {
         self.require_session().ok()?.sso
     }
 
     /// Returns the caller's session, and fails if it came from a provider. Use this for what concerns the account as a
-    /// whole: its password, address and second factor, and its membership of another company.
+    /// whole: its password and address, and its membership of another company.
     pub fn require_password_session(&self) -> Result<&Session, AccessDenied> {
         let session = self.require_session()?;
         if session.sso.is_some() { Err(AccessDenied::PasswordSessionRequired) } else { Ok(session) }

@@ -2,7 +2,7 @@
 
 use serde_json::json;
 
-use crate::harness::{IdentityProvider, PASSWORD, TestApp, keys};
+use crate::harness::{Authenticator, IdentityProvider, PASSWORD, TestApp, keys, text};
 
 const SSO: &str = "/api/v1/sso";
 const TICKETS: &str = "/api/v1/tickets";
@@ -17,7 +17,8 @@ async fn the_owner_must_first_sign_in_through_the_very_provider() {
     acme.owner.patch(SSO, json!({"required": true})).await.is(200);
 
     for untried in [IdentityProvider::start().await.settings(), json!({"client_id": "new"})] {
-        assert_eq!(keys(&acme.owner.patch(SSO, untried).await.is(422)["errors"]), ["required"]);
+        let errors = &acme.owner.patch(SSO, untried).await.is(422)["errors"];
+        assert!(text(&errors["required"]).contains("Turn the requirement off"), "{errors}");
     }
     acme.owner.patch(SSO, json!({"client_id": "new", "required": false})).await.is(200);
     acme.owner.patch(SSO, json!({"required": true})).await.is(422);
@@ -82,4 +83,27 @@ async fn a_session_from_the_provider_meets_the_requirement_of_a_second_factor() 
     acme.configure(json!({"require_two_factor": true})).await;
     session.get(TICKETS).await.is(200);
     sam.get(TICKETS).await.is(403);
+}
+
+#[tokio::test]
+async fn staff_who_can_no_longer_use_their_password_still_manage_their_second_factor() {
+    let app = TestApp::start_for_sso().await;
+    let (acme, provider) = app.create_company_with_sso("acme").await;
+    let sam = app.add_member(&acme, "sam", "agent").await;
+    let codes = app.set_up_two_factor(&sam).await.recovery_codes;
+    app.link_sso(&acme.owner, &provider, "olive").await;
+    let session = app.link_sso(&sam, &provider, "sam").await;
+    acme.owner.patch(SSO, json!({"required": true})).await.is(200);
+
+    session.post("/api/v1/me/two-factor", json!({"password": PASSWORD})).await.is(401);
+    let setup =
+        session.post("/api/v1/me/two-factor", json!({"password": PASSWORD, "otp": codes[0]})).await.is(200);
+    let new = Authenticator::new(&text(&setup["secret"]));
+    session.post("/api/v1/me/two-factor/confirm", json!({"code": new.next_code(&app)})).await.is(200);
+    let proof = json!({"password": PASSWORD, "otp": new.next_code(&app)});
+    session.post("/api/v1/me/two-factor/recovery-codes", proof).await.is(200);
+    assert_eq!(
+        session.patch("/api/v1/me", json!({"email": "new@example.com"})).await.is(403)["code"],
+        "password_session_required"
+    );
 }

@@ -45,6 +45,11 @@ fn proof(request: &BrowserRequest) -> Reauthentication {
 
 async fn setup_page(request: BrowserRequest) -> HttpResult<Response> {
     let status = two_factor::status(&request.context).await?;
+    if !status.may_change {
+        let reason =
+            "This session came from single sign-on. To set it up, sign out and sign in with your password.";
+        return Ok(AuthPage::new("Two-factor sign-in", reason).with_link_to_profile().respond(&request));
+    }
     let page = match (status.is_enabled, status.is_required) {
         (true, _) => {
             AuthPage::new("Move to another app", "Your present app works until you confirm the new one.")
@@ -87,8 +92,14 @@ async fn confirm_page(request: BrowserRequest) -> HttpResult<Response> {
 }
 
 async fn confirm(request: BrowserRequest) -> HttpResult<Response> {
-    let codes = two_factor::confirm_setup(&request.context, &request.form_data.field("code")).await?;
-    Ok(recovery_codes_page(&request, "Two-factor sign-in is on", &codes))
+    match two_factor::confirm_setup(&request.context, &request.form_data.field("code")).await {
+        // Reloading the page of recovery codes sends the form again.
+        Err(Error::Conflict(Conflict::NoTwoFactorSetup)) => {
+            let advice = "That setup is finished or has expired. If you have not saved your recovery codes, renew them.";
+            Ok(FormRedirect::to("/app/profile").with_flash(advice).into_response())
+        }
+        codes => Ok(recovery_codes_page(&request, "Two-factor sign-in is on", &codes?)),
+    }
 }
 
 fn recovery_codes_page(request: &BrowserRequest, title: &str, codes: &RecoveryCodes) -> Response {

@@ -13,7 +13,7 @@ use deskless_http::HttpResult;
 use deskless_oidc::Client;
 
 use super::{PageContext, company};
-use crate::app::auth;
+use crate::app::{auth, profile_sign_in};
 use crate::browser::{BrowserRequest, FormRedirect};
 use crate::routes::Routes;
 use crate::ui::{Control, Section, SectionPage, components};
@@ -31,7 +31,9 @@ pub fn routes() -> Routes {
 
 async fn page(page: PageContext) -> HttpResult<Response> {
     let company = page.require_company(Action::ManageCompany)?;
-    let mut sections = vec![two_factor_section(&page, company), provider_section(&page.request, company)];
+    // The owner's password is the way in when the provider fails, and it works only with their address.
+    let mut sections = Vec::from_iter(profile_sign_in::address_section(&page));
+    sections.extend([two_factor_section(&page, company), provider_section(&page.request, company)]);
     if let Some(provider) = &company.sso {
         let delete =
             page.request.button(format!("{PATH}/sso/delete"), "Remove provider").button_class("danger");

@@ -52,7 +52,9 @@ pub async fn erase_self(context: &RequestContext, password: &Field<String>) -> R
     retry_on_conflict(|| async {
         let mut work = context.begin();
         let mut errors = ValidationErrors::default();
-        let me = work.account_holder().await?.see_self();
+        let caller = work.account_caller().await?;
+        caller.require_password_session()?;
+        let me = caller.see_self();
         let grant = me.allow_edit()?;
         confirm_password(&mut work, &me, password, &mut errors).await?;
         errors.finish()?;

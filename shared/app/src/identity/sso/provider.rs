@@ -14,6 +14,7 @@ use crate::{RequestContext, Result};
 
 const NOT_TRIED: &str =
     "The owner must first sign in through this provider. It cannot be required until then.";
+const STILL_REQUIRED: &str = "Turn the requirement off before you change the issuer or the client id.";
 
 /// A field that is absent keeps its value.
 #[derive(Default)]
@@ -41,12 +42,7 @@ pub async fn save(
         let access = access_for_update(&mut work, company).await?;
         let before = access.sso_provider();
         let after = fields.apply(context, &access)?;
-        if after.required && before.is_none_or(|before| !before.required || before.id != after.id) {
-            let owner = access.member(work.person(access.company()?.owner.into()).await?);
-            if !owner.is_some_and(|owner| after.has_signed_in(&owner)) {
-                return Err(ValidationErrors::one("required", FieldError::other(NOT_TRIED)).into());
-            }
-        }
+        check_requirement(&mut work, &access, &after).await?;
         if before.is_none_or(|before| before.issuer != after.issuer) {
             let refused = |reason| ValidationErrors::one(fields.issuer.name(), FieldError::other(reason));
             client.check(&after.issuer).await.map_err(refused)?;
@@ -69,6 +65,24 @@ pub async fn delete(context: &RequestContext, company: &Field<Slug>) -> Result<(
         commit(&work, &access, EventKind::SsoProviderDeleted, None).await
     })
     .await
+}
+
+/// Only a provider that the owner has signed in through can become required.
+async fn check_requirement(
+    work: &mut UnitOfWork<'_>,
+    access: &CompanyAccess,
+    after: &SsoProvider,
+) -> Result<()> {
+    let already_required = access.sso_provider().filter(|before| before.required);
+    if !after.required || already_required.is_some_and(|before| before.id == after.id) {
+        return Ok(());
+    }
+    let owner = access.member(work.person(access.company()?.owner.into()).await?);
+    if owner.is_some_and(|owner| after.has_signed_in(&owner)) {
+        return Ok(());
+    }
+    let advice = if already_required.is_some() { STILL_REQUIRED } else { NOT_TRIED };
+    Err(ValidationErrors::one("required", FieldError::other(advice)).into())
 }
 
 impl SsoFields {

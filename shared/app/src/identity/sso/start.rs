@@ -42,7 +42,10 @@ pub async fn start_sign_in(
 ) -> Result<StartedFlow> {
     context.check_rate_limit(RateLimitKind::AnonymousWrite).await?;
     let mut work = context.begin();
-    let found = work.loader.company_by_slug(&ValidationErrors::only(company)?).await?;
+    let found = match company.get() {
+        Some(slug) => work.loader.company_by_slug(slug).await?,
+        None => None,
+    };
     match CompanyAccess::new(None, found) {
         Ok(access) if access.sso_provider().is_some() => {
             start(&work, client, &access, SsoPurpose::SignIn, back).await
@@ -50,7 +53,7 @@ pub async fn start_sign_in(
         Err(AccessDenied::Suspended) => Err(AccessDenied::Suspended.into()),
         _ => Err(ValidationErrors::one(
             company.name(),
-            FieldError::other("No company of that name has single sign-on."),
+            FieldError::other("Give the slug of a company that has single sign-on. It follows /help/ in its portal's address."),
         )
         .into()),
     }
@@ -65,7 +68,8 @@ pub async fn start_link(
 ) -> Result<StartedFlow> {
     context.check_rate_limit(RateLimitKind::AnonymousWrite).await?;
     let mut work = context.begin_even_if_restricted();
-    let caller = work.account_holder().await?;
+    let caller = work.account_caller().await?;
+    caller.require_password_session()?;
     let access = caller.own_company()?;
     if !caller.person().is_staff_of(access.company_id()) {
         return Err(AccessDenied::Forbidden.into());

@@ -21,6 +21,8 @@ pub struct TwoFactorStatus {
     pub is_enabled: bool,
     /// Whether the caller's company requires it of them.
     pub is_required: bool,
+    /// Whether this session may set it up or change it.
+    pub may_change: bool,
     pub recovery_codes_left: usize,
 }
 
@@ -45,7 +47,7 @@ impl Reauthentication {
             return Ok(None);
         }
         let before = load_two_factor(work, caller.person().id).await?;
-        let after = use_otp(work, caller.allow_own_records()?, &before, &self.otp).await?;
+        let after = use_otp(work, caller.allow_changing_two_factor()?, &before, &self.otp).await?;
         Ok(Some((before, after)))
     }
 }
@@ -59,6 +61,7 @@ pub async fn status(context: &RequestContext) -> Result<TwoFactorStatus> {
     Ok(TwoFactorStatus {
         is_enabled: caller.person().has_two_factor,
         is_required: caller.must_use_two_factor(),
+        may_change: caller.allow_changing_two_factor().is_ok(),
         recovery_codes_left: factor.map_or(0, |factor| factor.recovery_codes.len()),
     })
 }
@@ -70,11 +73,11 @@ pub async fn renew_recovery_codes(
 ) -> Result<RecoveryCodes> {
     retry_on_conflict(|| async {
         let mut work = context.begin();
-        let caller = work.account_holder().await?;
+        let caller = work.account_caller().await?;
         let (before, mut after) = proof.check(&mut work, &caller).await?.ok_or(Conflict::NoTwoFactor)?;
         let recovery_codes = RecoveryCodes::generate();
         after.recovery_codes = recovery_codes.digests();
-        let mut transaction = work.transaction(caller.allow_own_records()?);
+        let mut transaction = work.transaction(caller.allow_changing_two_factor()?);
         transaction.update(&before, &mut after)?;
         let event = NewEvent::for_person(EventKind::RecoveryCodesRenewed, caller.person());
         work.commit(transaction, [event]).await?;
@@ -87,12 +90,12 @@ pub async fn renew_recovery_codes(
 pub async fn remove_own(context: &RequestContext, proof: &Reauthentication) -> Result<()> {
     retry_on_conflict(|| async {
         let mut work = context.begin();
-        let caller = work.account_holder().await?;
+        let caller = work.account_caller().await?;
         if caller.must_use_two_factor() {
             return Err(Conflict::TwoFactorMandatory.into());
         }
         let (factor, _) = proof.check(&mut work, &caller).await?.ok_or(Conflict::NoTwoFactor)?;
-        let mut transaction = work.transaction(caller.allow_own_records()?);
+        let mut transaction = work.transaction(caller.allow_changing_two_factor()?);
         let (account, event) = stage_removal(&mut transaction, caller.person(), Some(factor))?;
         keep_session(&work, &mut transaction, caller.require_session()?, &account)?;
         work.commit(transaction, [event]).await

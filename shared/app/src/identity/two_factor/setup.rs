@@ -36,9 +36,9 @@ impl Setup {
 pub async fn begin_setup(context: &RequestContext, proof: &Reauthentication) -> Result<Setup> {
     retry_on_conflict(|| async {
         let mut work = context.begin_even_if_restricted();
-        let caller = work.account_holder().await?;
+        let caller = work.account_caller().await?;
         let account = caller.person();
-        let mut transaction = work.transaction(caller.allow_own_records()?);
+        let mut transaction = work.transaction(caller.allow_changing_two_factor()?);
         if let Some((before, mut after)) = proof.check(&mut work, &caller).await? {
             transaction.update(&before, &mut after)?;
         }
@@ -57,7 +57,7 @@ pub async fn begin_setup(context: &RequestContext, proof: &Reauthentication) -> 
 /// The setup that this session has begun.
 pub async fn pending_setup(context: &RequestContext) -> Result<Setup> {
     let mut work = context.begin_even_if_restricted();
-    let caller = work.account_holder().await?;
+    let caller = work.account_caller().await?;
     let pending = load_pending(&mut work, &caller).await?;
     Ok(Setup::new(&decrypt_secret(&work, &pending)?, caller.person()))
 }
@@ -66,12 +66,12 @@ pub async fn pending_setup(context: &RequestContext) -> Result<Setup> {
 pub async fn confirm_setup(context: &RequestContext, code: &Field<OneTimeCode>) -> Result<RecoveryCodes> {
     retry_on_conflict(|| async {
         let mut work = context.begin_even_if_restricted();
-        let caller = work.account_holder().await?;
-        let grant = caller.allow_own_records()?;
+        let caller = work.account_caller().await?;
+        let grant = caller.allow_changing_two_factor()?;
         let pending = load_pending(&mut work, &caller).await?;
         let used = use_code(&work, grant, &pending, &ValidationErrors::only(code)?).await?;
         let wrong =
-            || FieldError::other("This is not the app's current code. Check your device's clock too.");
+            || FieldError::other("This is not the current code for the latest key. Scan that again, and check your device's clock.");
         let mut confirmed = used.ok_or_else(|| ValidationErrors::one(code.name(), wrong()))?;
         let recovery_codes = RecoveryCodes::generate();
         confirmed.confirm(recovery_codes.digests());
