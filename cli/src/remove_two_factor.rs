@@ -19,7 +19,7 @@ pub struct Arguments {
 }
 
 pub async fn run(Arguments { email, target }: Arguments) -> Result<()> {
-    match operator::remove_two_factor(&target.open().await?, &email).await {
+    match operator::remove_two_factor(&target.open_existing().await?, &email).await {
         Err(Error::Denied(AccessDenied::NotFound)) => bail!("no account has the address {email}"),
         removed => removed?,
     }

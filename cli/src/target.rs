@@ -20,6 +20,17 @@ pub struct Target {
 }
 
 impl Target {
+    /// Like [`Target::open`], but does not make a new data folder.
+    pub async fn open_existing(self) -> Result<Worker> {
+        let exists = self.table.is_some() || deskless_local::has_database(&self.data);
+        ensure!(
+            exists,
+            "{} holds no desk; name its folder with --data, or a table with --table",
+            self.data.display()
+        );
+        self.open().await
+    }
+
     #[expect(clippy::disallowed_methods, reason = "this is an operator's command")]
     pub async fn open(self) -> Result<Worker> {
         let Some(name) = self.table else { return deskless_local::open_worker(&self.data) };

@@ -174,6 +174,11 @@ async fn the_operators_command_removes_an_owners_factor() {
         remove(&owner.email).await,
         (false, "error: This account does not use two-factor sign-in.\n".into())
     );
+    let elsewhere = app.data.path().join("elsewhere");
+    let mut misdirected = command("deskless");
+    misdirected.args(["remove-two-factor", "--email", &owner.email, "--data"]).arg(&elsewhere);
+    assert!(String::from_utf8(misdirected.output().await.unwrap().stderr).unwrap().contains("holds no desk"));
+    assert!(!elsewhere.exists());
     owner.me().await.is(401);
     let owner = app.anon.sign_in_v1(&owner.email).await;
     assert_has(
