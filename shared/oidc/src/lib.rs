@@ -14,17 +14,21 @@ use deskless_domain::identity::sso::Issuer;
 use deskless_domain::text::shorten;
 use deskless_domain::time::Time;
 use openidconnect::core::{
-    CoreAuthenticationFlow, CoreClient, CoreClientAuthMethod, CoreIdTokenClaims, CoreProviderMetadata,
+    CoreAuthenticationFlow, CoreClient, CoreClientAuthMethod, CoreErrorResponseType, CoreIdTokenClaims,
+    CoreProviderMetadata,
 };
 use openidconnect::{
     AuthType, AuthorizationCode, ClientId, ClientSecret, CsrfToken, EndpointMaybeSet, EndpointNotSet,
-    EndpointSet, IssuerUrl, Nonce, PkceCodeChallenge, PkceCodeVerifier, RedirectUrl, Scope, TokenResponse,
+    EndpointSet, IssuerUrl, Nonce, PkceCodeChallenge, PkceCodeVerifier, RedirectUrl, RequestTokenError,
+    Scope, TokenResponse,
 };
 
 use http::ProviderHttp;
 
 const DISCOVERY_FAILED: &str = "The provider's configuration cannot be used";
 const EXCHANGE_FAILED: &str = "The provider gave no ID token";
+const CLIENT_REFUSED: &str = "The provider does not accept the client id and secret (invalid_client). \
+    The company's owner must enter them again.";
 const TOKEN_REFUSED: &str = "The provider's ID token is not valid";
 
 /// A client with the endpoints that discovery gives.
@@ -106,7 +110,14 @@ impl OidcClient for Client {
         let exchange =
             client.exchange_code(AuthorizationCode::new(code.to_owned())).map_err(failed(EXCHANGE_FAILED))?;
         let exchange = exchange.set_pkce_verifier(PkceCodeVerifier::new(request.pkce_verifier.clone()));
-        let tokens = exchange.request_async(&self.0).await.map_err(failed(EXCHANGE_FAILED))?;
+        let tokens = exchange.request_async(&self.0).await.map_err(|error| match &error {
+            RequestTokenError::ServerResponse(answer)
+                if *answer.error() == CoreErrorResponseType::InvalidClient =>
+            {
+                CLIENT_REFUSED.to_owned()
+            }
+            _ => failed(EXCHANGE_FAILED)(error),
+        })?;
         let id_token = tokens.id_token().ok_or(format!("{EXCHANGE_FAILED}."))?;
 
         let verifier = client.id_token_verifier().set_time_fn(move || SystemTime::from(now).into());

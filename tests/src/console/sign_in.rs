@@ -100,7 +100,9 @@ async fn a_second_factor_is_set_up_renewed_and_turned_off_from_the_profile() {
         .await
         .is(200)
         .texts("li");
-    assert_eq!(browser.get("/app/two-factor/confirm").await.url, "/app/profile");
+    let reloaded =
+        browser.submit(&page, "#confirm", &[("code", &authenticator.code_in(&app, 0))]).await.is(200);
+    assert!(reloaded.text("main").contains("Recovery codes left: 10."));
 
     let send = async |url, otp: &str| {
         browser.send_form(url, "two-factor", &[("password", PASSWORD), ("otp", otp)]).await
@@ -117,13 +119,15 @@ async fn a_second_factor_is_set_up_renewed_and_turned_off_from_the_profile() {
 async fn an_invitation_page_takes_an_address_only_after_a_warning() {
     let app = TestApp::start().await;
     let (acme, impostor, browser) =
-        (app.create_company("acme").await, app.create_account("sam").await, app.browser());
+        (app.create_company("acme").await, app.create_company("rival").await.owner, app.browser());
     acme.owner.post("/api/v1/invitations", json!({"email": impostor.email})).await.is(201);
     let page = browser.get(&format!("/app/invitation?token={}", app.take_mail().await.token())).await;
     let page = browser.get(&page.attributes("a[href*=new_account]", "href")[0]).await;
-    assert!(page.text(".alert").contains("now loses it"));
+    assert!(page.text(".alert").contains("It owns a company"));
+    let impostors_browser = app.signed_in_browser(&impostor).await;
     browser.submit(&page, "#invitation", &[("name", "Sam"), ("password", "my own password")]).await.is(200);
     assert_eq!(impostor.me().await.is(200)["email"], json!(null));
+    assert!(impostors_browser.get("/app").await.text(".banner").contains("no address"));
 }
 
 #[tokio::test]
@@ -151,7 +155,10 @@ async fn single_sign_on_asks_for_the_code_of_an_account_that_has_one() {
 
     let page = browser.submit(&page, "#code", &[("otp", WRONG_CODE)]).await.is(422);
     assert_eq!(browser.submit(&page, "#code", &[("otp", &authenticator.next_code(&app))]).await.url, "/app");
-    assert!(browser.get("/app/profile").await.texts("#password").is_empty());
+    let profile = browser.get("/app/profile").await;
+    assert!(profile.texts("#password").is_empty());
+    assert_eq!(profile.attributes("[disabled]", "name"), ["email"]);
+    browser.submit(&profile, "#profile", &[("name", "Olive")]).await.is(200);
 }
 
 #[tokio::test]

@@ -156,6 +156,7 @@ fn summary(event: &Event, summaries: &PersonSummaries) -> String {
         }
         _ => "",
     };
+    let is_about_actor = event.actor.person().map(Subject::Person) == Some(event.details.subject);
     let plain = match event.details.kind {
         EventKind::TicketCreated if event.details.change(FieldName::Outbound).is_some() => {
             "wrote to the customer"
@@ -182,6 +183,9 @@ fn summary(event: &Event, summaries: &PersonSummaries) -> String {
         EventKind::AttachmentAnnounced => "began an upload",
         EventKind::CollaboratorAdded => return format!("added {person_name} as a collaborator"),
         EventKind::CollaboratorRemoved => return format!("removed {person_name} as a collaborator"),
+        EventKind::PersonCreated | EventKind::PersonJoined if is_about_actor => "joined the company",
+        EventKind::PersonLeft if is_about_actor => "left the company",
+        EventKind::TwoFactorRemoved if is_about_actor => "turned off two-factor sign-in",
         EventKind::PersonCreated | EventKind::PersonJoined => return format!("added {person_name}"),
         EventKind::PersonLeft => return format!("removed {person_name} from the company"),
         EventKind::TwoFactorEnabled => "set up two-factor sign-in",

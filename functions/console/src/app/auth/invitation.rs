@@ -39,8 +39,15 @@ fn offer_page(request: &BrowserRequest, offer: &InvitationPreview) -> AuthPage {
     match offer.account {
         None => new_account_page(page, request, offer),
         Some(account) if account.may_lose_email && wants_new_account => {
-            let warning = "The account that has this address now loses it, and can no longer sign in. \
-                The new account gets nothing of it.";
+            let owner = if account.owns_company {
+                " It owns a company, which then has no owner who can sign in."
+            } else {
+                ""
+            };
+            let warning = format!(
+                "Go on only if you did not register the account that has this address. It loses the address, and can no \
+                 longer sign in.{owner} The new account gets nothing of it."
+            );
             let back = request.query.without("new_account").to_url(PATH);
             new_account_page(page.with(components::alert(warning)), request, offer)
                 .with_link(&back, "That account is mine")
@@ -53,7 +60,7 @@ fn existing_account_page(page: AuthPage, request: &BrowserRequest, account: Exis
     let mut controls = vec![Control::current_password("password", "Your password")];
     controls.extend(account.has_two_factor.then(otp_control));
     let page = page
-        .with(components::paragraph("That address has an account, which would leave any other company."))
+        .with(components::paragraph("An account already has that address. If it belongs to another company, accepting takes it out of that one."))
         .with(with_token(request, request.form("invitation", PATH, "Accept invitation", controls)))
         .with_link("/app/forgot-password", "Forgot your password?");
     match account.may_lose_email {

@@ -47,8 +47,10 @@ impl AuthPage {
         if !is_restricted {
             return Ok(self.with_link_to_profile());
         }
-        self.ways.push(request.button("/app/sign-out", "Sign out").button_class("link").into());
-        if people::read_self(&request.context).await?.role != Role::Owner {
+        let me = people::read_self(&request.context).await?;
+        let sign_out = request.button("/app/sign-out", "Sign out").button_class("link");
+        self.ways.push(sign_out.with_hidden("forget", me.id.number()).into());
+        if me.role != Role::Owner {
             let leave = request.button("/app/profile/leave", "Leave the company").button_class("link");
             self.ways.push(leave.confirm("Leave the company? Your open tickets are unassigned.").into());
         }

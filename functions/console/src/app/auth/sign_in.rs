@@ -11,7 +11,7 @@ use super::page::{AuthPage, email_control, otp_control};
 use super::sso;
 use crate::browser::{BrowserRequest, FormRedirect, Params, PendingSignIn, SetCookie};
 use crate::routes::Routes;
-use crate::ui::Control;
+use crate::ui::{Control, components};
 
 const PATH: &str = "/app/sign-in";
 pub const CODE_PATH: &str = "/app/sign-in/code";
@@ -66,8 +66,9 @@ async fn code_page(request: BrowserRequest) -> Response {
         return FormRedirect::to(PATH).into_response();
     }
     let form = request.form("code", CODE_PATH, "Continue", vec![otp_control().autofocus()]);
-    AuthPage::new("Enter your code", "If you have lost both the app and your recovery codes, ask an admin.")
+    AuthPage::new("Enter your code", "")
         .with(form)
+        .with(components::muted("If you have lost both the app and your recovery codes, ask an admin."))
         .with_link_to_sign_in()
         .respond(&request)
 }

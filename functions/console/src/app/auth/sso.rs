@@ -78,7 +78,8 @@ async fn link_page(request: BrowserRequest) -> HttpResult<Response> {
             "Use single sign-on",
         ))
     } else {
-        let steps = "Confirm your password, and then sign in at your company's identity provider.";
+        let steps = "Confirm your password, and then sign in at your company's identity provider. \
+            This browser is then signed in through it.";
         let subtitle = if status.is_required { format!("{requirement} {steps}") } else { steps.to_owned() };
         let password = Control::current_password("password", "Your password").autofocus();
         let form = request.form("link", LINK_PATH, "Continue", vec![password]);

@@ -43,6 +43,7 @@ pub struct InvitationPreview {
 pub struct ExistingAccount {
     pub has_two_factor: bool,
     pub may_lose_email: bool,
+    pub owns_company: bool,
 }
 
 pub async fn preview(context: &RequestContext, token: &Field<String>) -> Result<InvitationPreview> {
@@ -52,6 +53,7 @@ pub async fn preview(context: &RequestContext, token: &Field<String>) -> Result<
     let account = load_addressee(&mut work, &invited).await?.map(|account| ExistingAccount {
         has_two_factor: account.has_two_factor,
         may_lose_email: account.may_lose_email(),
+        owns_company: account.role == Role::Owner,
     });
     let access = work.company_access_by_id(None, company).await?;
     let provider = access.sso_provider().filter(|_| role >= Role::Agent);

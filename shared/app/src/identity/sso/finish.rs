@@ -30,7 +30,7 @@ use crate::{Error, RequestContext, Result};
 const FLOW_ENDED: &str = "This attempt has expired or was already used. Start again.";
 const OTHER_FLOW: &str = "The provider's answer belongs to another attempt. Start again.";
 const NOT_LINKED: &str = "No active account of this company is linked to that identity. Sign in with your password \
-    and link it in your profile, or ask for an invitation.";
+    and link it in your profile. If you have no password, reset it. If you have no account, ask for an invitation.";
 
 /// What the provider sent the browser back with.
 #[derive(Default)]

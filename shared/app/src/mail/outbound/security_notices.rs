@@ -8,7 +8,7 @@ use super::draft::{Draft, Drafted, MailRateLimit};
 use super::{Mailer, OutgoingMail};
 use crate::Result;
 
-const FOOTER: &str = "If you did not ask for this, change your password and tell your help desk's admin.";
+const FOOTER: &str = "If you did not ask for this, reset your password and tell your help desk's admin.";
 
 impl Mailer {
     pub(super) async fn draft_security_notice(
