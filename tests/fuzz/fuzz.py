@@ -52,9 +52,9 @@ def fuzz(
     )
     @hypothesis.given(case=cases, realism=strategies.integers(0, 3))
     def attempt(case: Case[Any], realism: int) -> None:
-        # The server calls webhook URLs, so a generated one must never reach it.
-        if isinstance(case.body, dict) and "url" in case.body:
-            case.body["url"] = "https://hooks.invalid/"
+        # The server calls webhooks and identity providers, so a generated URL must never reach it.
+        if isinstance(case.body, dict):
+            case.body.update(dict.fromkeys(case.body.keys() & {"url", "issuer"}, "https://nowhere.invalid/"))
         if realism < 3:
             fixture.use_real_ids(case)
         case.headers.pop("Authorization", None)
