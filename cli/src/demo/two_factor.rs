@@ -21,7 +21,8 @@ pub(super) async fn seed(agent: &Client, password: &str, clock: &Clock, data: &P
     let confirmed = agent.post("/api/v1/me/two-factor/confirm", json!({"code": code})).await?;
     let codes: Vec<_> = confirmed["recovery_codes"].as_array().into_iter().flatten().map(text).collect();
     let instructions = format!(
-        "{} has the demo password, and a second factor.\n\nKey for an authenticator app:\n{key}\n\nRecovery codes:\n{}\n",
+        "{} has the demo password, and a second factor.\n\n\
+         Key for an authenticator app:\n{key}\n\nRecovery codes:\n{}\n",
         text(&email),
         codes.join("\n")
     );

@@ -33,8 +33,8 @@ pub async fn sections(page: &PageContext) -> HttpResult<Vec<Section>> {
 pub fn address_section(page: &PageContext) -> Option<Section> {
     let me = page.layout.me();
     let Some(email) = &me.email else {
-        let advice = "Someone who reads your former address has taken it for another account. Without an address you cannot \
-            sign in with a password. Enter one in your profile, or ask an admin to.";
+        let advice = "Someone who reads your former address has taken it for another account. Without an \
+            address you cannot sign in with a password. Enter one in your profile, or ask an admin to.";
         return Some(Section::new("You have no address", advice));
     };
     let advice =
@@ -85,10 +85,12 @@ fn sso_section(page: &PageContext) -> Option<Section> {
     }
     let mut state = format!("Your account is linked to {}.", provider.issuer);
     if page.layout.caller.sso_origin().is_some() {
-        state += " This session came from there, so it cannot change your address or password, or set up two-factor sign-in.";
+        state += " This session came from there, so it cannot change your address or password, \
+            or set up two-factor sign-in.";
     }
     let unlink = page.request.button("/app/profile/sso-link/delete", "Unlink");
-    let question = "Unlink your account? The sessions from single sign-on end, and you then need a password. A reset link gives you one.";
+    let question = "Unlink your account? The sessions from single sign-on end, and you then need a \
+        password. A reset link gives you one.";
     Some(Section::new(SSO, state).with(unlink.confirm(question)))
 }
 

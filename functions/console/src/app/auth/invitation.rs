@@ -45,8 +45,8 @@ fn offer_page(request: &BrowserRequest, offer: &InvitationPreview) -> AuthPage {
                 ""
             };
             let warning = format!(
-                "Go on only if you did not register the account that has this address. It loses the address, and can no \
-                 longer sign in.{owner} The new account gets nothing of it."
+                "Go on only if you did not register the account that has this address. It loses the \
+                 address, and can no longer sign in.{owner} The new account gets nothing of it."
             );
             let back = request.query.without("new_account").to_url(PATH);
             new_account_page(page.with(components::alert(warning)), request, offer)
@@ -59,8 +59,10 @@ fn offer_page(request: &BrowserRequest, offer: &InvitationPreview) -> AuthPage {
 fn existing_account_page(page: AuthPage, request: &BrowserRequest, account: ExistingAccount) -> AuthPage {
     let mut controls = vec![Control::current_password("password", "Your password")];
     controls.extend(account.has_two_factor.then(otp_control));
+    let consequence = "An account already has that address. If it belongs to another company, accepting takes \
+        it out of that one.";
     let page = page
-        .with(components::paragraph("An account already has that address. If it belongs to another company, accepting takes it out of that one."))
+        .with(components::paragraph(consequence))
         .with(with_token(request, request.form("invitation", PATH, "Accept invitation", controls)))
         .with_link("/app/forgot-password", "Forgot your password?");
     match account.may_lose_email {

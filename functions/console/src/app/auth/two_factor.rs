@@ -95,7 +95,7 @@ async fn confirm(request: BrowserRequest) -> HttpResult<Response> {
     match two_factor::confirm_setup(&request.context, &request.form_data.field("code")).await {
         // Reloading the page of recovery codes sends the form again.
         Err(Error::Conflict(Conflict::NoTwoFactorSetup)) => {
-            let advice = "That setup is finished or has expired. If you have not saved your recovery codes, renew them.";
+            let advice = "That setup is finished or has expired. If you lack recovery codes, renew them.";
             Ok(FormRedirect::to("/app/profile").with_flash(advice).into_response())
         }
         codes => Ok(recovery_codes_page(&request, "Two-factor sign-in is on", &codes?)),

@@ -61,7 +61,7 @@ fn not_yet(page: &PageContext, lead: &str, is_ready: impl Fn(&Person) -> bool) -
 fn two_factor_section(page: &PageContext, company: &Company) -> Section {
     let is_required = company.two_factor_required_since.is_some();
     let control = Control::checkbox("require_two_factor", "Require two-factor sign-in of staff", is_required)
-        .hint("Anyone who signs in with a password must then set it up before doing anything else. API keys keep working.");
+        .hint("With a password, they must then set it up before anything else. API keys keep working.");
     let has_no_need = |person: &Person| person.has_two_factor || person.password.is_none();
     Section::new("Two-factor sign-in", not_yet(page, "Not set up yet", has_no_need)).with(page.request.form(
         "two-factor",

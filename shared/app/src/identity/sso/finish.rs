@@ -191,12 +191,8 @@ async fn stage_link(
         transaction.update(former, &mut Session { ended: Some(EndReason::SignedOut), ..former.clone() })?;
     }
     let events = vec![NewEvent::for_person(EventKind::SsoLinked, &person)];
-    Ok(StagedSignIn {
-        transaction,
-        events,
-        person,
-        second_factor: Some(SecondFactorChecked::by_session(&caller)?),
-    })
+    let second_factor = Some(SecondFactorChecked::by_session(&caller)?);
+    Ok(StagedSignIn { transaction, events, person, second_factor })
 }
 
 /// Makes the account of an invitation. Its address is the invitation's, whatever the provider says.

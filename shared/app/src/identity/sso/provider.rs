@@ -136,11 +136,8 @@ async fn commit(
     let before = access.company()?;
     let id = provider.or(before.sso.as_ref()).ok_or(AccessDenied::NotFound)?.id;
     let mut transaction = work.transaction(access.allow(Action::ManageCompany)?);
-    transaction
-        .update(before, &mut Company { sso: provider.cloned(), updated_at: work.now, ..before.clone() })?;
-    work.commit(
-        transaction,
-        [NewEvent::for_config(kind, before.id, id.uuid(), before.sso.as_ref(), provider)],
-    )
-    .await
+    let mut after = Company { sso: provider.cloned(), updated_at: work.now, ..before.clone() };
+    transaction.update(before, &mut after)?;
+    let event = NewEvent::for_config(kind, before.id, id.uuid(), before.sso.as_ref(), provider);
+    work.commit(transaction, [event]).await
 }

@@ -18,6 +18,8 @@ use crate::identity::passwords::confirm_password;
 use crate::{Error, RequestContext, Result};
 
 const FLOW_LIFETIME: Duration = Duration::from_mins(10);
+const NO_PROVIDER: &str =
+    "Give the slug of a company that has single sign-on. It follows /help/ in its portal's URL.";
 
 /// Where the provider sends the browser back to.
 pub enum ReturnAddress {
@@ -51,11 +53,7 @@ pub async fn start_sign_in(
             start(&work, client, &access, SsoPurpose::SignIn, back).await
         }
         Err(AccessDenied::Suspended) => Err(AccessDenied::Suspended.into()),
-        _ => Err(ValidationErrors::one(
-            company.name(),
-            FieldError::other("Give the slug of a company that has single sign-on. It follows /help/ in its portal's address."),
-        )
-        .into()),
+        _ => Err(ValidationErrors::one(company.name(), FieldError::other(NO_PROVIDER)).into()),
     }
 }
 

@@ -18,6 +18,8 @@ use crate::identity::sessions::keep_session;
 use crate::{RequestContext, Result};
 
 const SETUP_LIFETIME: Duration = Duration::from_mins(30);
+const WRONG_CODE: &str =
+    "This is not the latest key's current code. Scan it again, and check your device's clock.";
 
 /// What the holder gives to their authenticator app.
 pub struct Setup {
@@ -70,9 +72,8 @@ pub async fn confirm_setup(context: &RequestContext, code: &Field<OneTimeCode>) 
         let grant = caller.allow_changing_two_factor()?;
         let pending = load_pending(&mut work, &caller).await?;
         let used = use_code(&work, grant, &pending, &ValidationErrors::only(code)?).await?;
-        let wrong =
-            || FieldError::other("This is not the current code for the latest key. Scan that again, and check your device's clock.");
-        let mut confirmed = used.ok_or_else(|| ValidationErrors::one(code.name(), wrong()))?;
+        let mut confirmed =
+            used.ok_or_else(|| ValidationErrors::one(code.name(), FieldError::other(WRONG_CODE)))?;
         let recovery_codes = RecoveryCodes::generate();
         confirmed.confirm(recovery_codes.digests());
 
