@@ -66,10 +66,11 @@ impl CompanyFields {
         if slug.is_none() && errors.optional(&self.slug).is_some() {
             errors.add(self.slug.name(), FieldError::Taken);
         }
-        let email = match &owner.email {
-            Some(own) => errors.optional(&self.email).or_else(|| Some(own.clone())),
-            None => errors.required(&self.email),
-        };
+        let email = errors.optional(&self.email).or_else(|| owner.email.clone());
+        if email.is_none() && errors.is_empty() {
+            // The owner's account has lost its address.
+            errors.add(self.email.name(), FieldError::Required);
+        }
         let (mut phone, mut address, mut description) = Default::default();
         errors.apply(&self.phone, &mut phone);
         errors.apply(&self.address, &mut address);
