@@ -255,10 +255,19 @@ async fn the_stream_posts_to_the_gateways_connections_and_clears_those_that_are_
 
 #[tokio::test]
 async fn each_function_gets_the_settings_that_it_reads_and_reads_those_that_it_gets() {
-    // Code that all HTTP functions share reads the last two settings. The local stack withholds them as the
+    // Code that all HTTP functions share reads the last three settings. The local stack withholds them as the
     // template does, so a function that came to need one would fail its own tests.
-    let optional =
-        ["_SECONDS", "_PER_MINUTE", "_PER_HOUR", "_ALLOW_LOOPBACK", "_DNS_SERVER", "_BUCKET", "_SOCKET_URL"];
+    let optional = [
+        "_SECONDS",
+        "_PER_MINUTE",
+        "_PER_15_MINUTES",
+        "_PER_HOUR",
+        "_ALLOW_LOOPBACK",
+        "_DNS_SERVER",
+        "_BUCKET",
+        "_SOCKET_URL",
+        "_ENCRYPTION_KEY",
+    ];
     let app = TestApp::start_with(|options| options.expose_engines = true).await;
     for (function, properties) in TEMPLATE.functions() {
         let (name, _) = expectations().into_iter().find(|(name, _)| name.starts_with(function)).unwrap();
