@@ -2,7 +2,7 @@
 import { readFileSync } from "node:fs";
 import AxeBuilder from "@axe-core/playwright";
 import jsQR from "jsqr";
-import { URI } from "otpauth";
+import { TOTP, URI } from "otpauth";
 import { PNG } from "pngjs";
 import { PASSWORD, expect, expectStatus, fill, test } from "./fixtures.js";
 import { CLIENT, startProvider } from "./provider.js";
@@ -158,4 +158,18 @@ test("an owner connects a provider and requires it, and staff link, join and sig
     provider.stop();
   }
   await open(acme.Olive);
+});
+
+test("the demo's agent with a second factor signs in with the key from the data folder", async ({
+  app,
+  open,
+}) => {
+  const instructions = readFileSync(`${app.data}/demo-two-factor.txt`, "utf8");
+  const authenticator = new TOTP({ secret: /^[A-Z2-7]{32}$/m.exec(instructions)[0] });
+  const page = await open();
+  await page.goto("/app");
+  await fill(page, { Email: instructions.split(" ")[0], Password: app.demo.password }, "Sign in");
+  await page.getByLabel("Code").fill(authenticator.generate({ timestamp: Date.now() + 30_000 }));
+  await press(page, "Continue");
+  await expect(heading(page, "Inbox")).toBeVisible();
 });

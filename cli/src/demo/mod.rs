@@ -78,7 +78,7 @@ pub async fn seed(data: &Path) -> Result<DemoCredentials> {
         company.send(request).await.with_context(|| format!("the demo stopped at {}", request.send))?;
     }
     articles::seed(&company.owner, &company.people).await?;
-    two_factor::seed(&company.people[two_factor::USERNAME], &password, &clock, data).await?;
+    two_factor::seed(&company.owner, &password, &clock, data).await?;
     // The import waits at its preview for someone to start it.
     company.owner.check_import("zendesk-export.csv", include_str!("zendesk-export.csv")).await?;
     stack.settle().await?;
