@@ -181,9 +181,9 @@ async fn the_operators_command_removes_an_owners_factor() {
     assert!(!elsewhere.exists());
     owner.me().await.is(401);
     let owner = app.anon.sign_in_v1(&owner.email).await;
-    assert_has(
-        &owner.list("/api/v1/audit").await[0],
-        json!({"type": "person.two_factor_removed", "actor_id": null}),
-    );
+    // The command's clock is behind the test's, so its entry need not be the newest.
+    let audit = owner.list("/api/v1/audit").await;
+    let removal = audit.as_array().unwrap().iter().find(|entry| entry["type"] == "person.two_factor_removed");
+    assert_has(removal.unwrap(), json!({"actor_id": null, "subject_id": owner.uuid}));
     assert_eq!(app.take_mail().await.subject, "Two-factor sign-in was removed");
 }
