@@ -131,7 +131,6 @@ async fn session_table(request: &BrowserRequest) -> HttpResult<Table> {
 fn company_section(page: &PageContext) -> Section {
     let me = page.layout.me();
     let name = page.layout.company().map_or("a suspended company", |company| company.name.as_str());
-    let leave = page.request.button("/app/profile/leave", "Leave the company").button_class("danger");
     match (me.company, me.role) {
         (None, _) => Section::new("Company", "You belong to none.")
             .with(components::link(new_company::PATH, "Create a help desk")),
@@ -139,8 +138,13 @@ fn company_section(page: &PageContext) -> Section {
             Section::new("Company", format!("You own {name}. To leave, first transfer it in the settings."))
         }
         (_, role) => Section::new("Company", format!("You belong to {name}, with the role {role}."))
-            .with(leave.confirm("Leave the company? Your open tickets are unassigned.")),
+            .with(leave_button(&page.request).button_class("danger")),
     }
+}
+
+pub fn leave_button(request: &BrowserRequest) -> Form {
+    let button = request.button("/app/profile/leave", "Leave the company");
+    button.confirm("Leave the company? Your open tickets are unassigned.")
 }
 
 async fn save(request: BrowserRequest) -> HttpResult<FormRedirect> {

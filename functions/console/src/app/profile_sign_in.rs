@@ -75,10 +75,7 @@ fn sso_section(page: &PageContext) -> Option<Section> {
     let me = page.layout.me();
     let provider = page.layout.company().filter(|company| me.is_staff_of(company.id))?.sso.as_ref()?;
     if !provider.has_signed_in(me) {
-        let link = components::button_link(
-            format!("{}?next=/app/profile", auth::sso::LINK_PATH),
-            "Link your account",
-        );
+        let link = auth::sso::link_account_button("/app/profile");
         return Some(
             Section::new(SSO, format!("Your company offers it through {}.", provider.issuer)).with(link),
         );

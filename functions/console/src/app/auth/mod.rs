@@ -12,10 +12,12 @@ pub mod two_factor;
 
 use axum::routing::post;
 use deskless_app::notifications::realtime;
+use deskless_domain::identity::person::Person;
 use deskless_http::HttpResult;
 
 use crate::browser::{BrowserRequest, sign_out};
 use crate::routes::Routes;
+use crate::ui::Form;
 
 pub fn routes() -> Routes {
     Routes::new()
@@ -28,6 +30,10 @@ pub fn routes() -> Routes {
         .merge(email_verification::routes())
         .merge(two_factor::routes())
         .merge(sso::routes())
+}
+
+pub fn sign_out_button(request: &BrowserRequest, me: &Person) -> Form {
+    request.button("/app/sign-out", "Sign out").button_class("link").with_hidden("forget", me.id.number())
 }
 
 /// Gives the console's script a single-use WebSocket URL for live updates.

@@ -6,6 +6,8 @@ use deskless_app::identity::people;
 use deskless_domain::identity::person::Role;
 use deskless_http::HttpResult;
 
+use super::sign_out_button;
+use crate::app::profile;
 use crate::browser::BrowserRequest;
 use crate::ui::{Control, Document, Html, components};
 
@@ -48,11 +50,9 @@ impl AuthPage {
             return Ok(self.with_link_to_profile());
         }
         let me = people::read_self(&request.context).await?;
-        let sign_out = request.button("/app/sign-out", "Sign out").button_class("link");
-        self.ways.push(sign_out.with_hidden("forget", me.id.number()).into());
+        self.ways.push(sign_out_button(request, &me).into());
         if me.role != Role::Owner {
-            let leave = request.button("/app/profile/leave", "Leave the company").button_class("link");
-            self.ways.push(leave.confirm("Leave the company? Your open tickets are unassigned.").into());
+            self.ways.push(profile::leave_button(request).button_class("link").into());
         }
         Ok(self)
     }

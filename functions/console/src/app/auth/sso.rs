@@ -33,6 +33,11 @@ pub fn routes() -> Routes {
         .route("/app/sso/callback/{company}", get(callback))
 }
 
+/// Opens the page that links the account, which afterwards returns to `next`.
+pub fn link_account_button(next: &str) -> Html {
+    components::button_link(format!("{LINK_PATH}?next={next}"), "Link your account")
+}
+
 /// The sign-in page's way to single sign-on. It takes one click in a browser that has used it before.
 pub fn entry(request: &BrowserRequest) -> Html {
     let Some(company) = &request.sso_company else {

@@ -9,7 +9,7 @@ use deskless_app::pages::MAX_UNREAD_COUNT;
 use deskless_auth::policy::Action;
 use deskless_domain::notifications::realtime::Channel;
 
-use super::{PageContext, profile};
+use super::{PageContext, auth, profile};
 use crate::browser::SetCookie;
 use crate::ui::{Document, Form, Html, LiveUpdates, SectionPage, components};
 use sidebar::Sidebar;
@@ -60,11 +60,7 @@ impl PageContext {
                 MAX_UNREAD_COUNT.. => format!("{}+", MAX_UNREAD_COUNT - 1),
                 unread => unread.to_string(),
             },
-            sign_out: request
-                .button("/app/sign-out", "Sign out")
-                .button_class("link")
-                .in_palette()
-                .with_hidden("forget", layout.me().id.number()),
+            sign_out: auth::sign_out_button(request, layout.me()).in_palette(),
             availability: layout.may(Action::WorkTickets).then(|| profile::availability_switch(self)),
             content: Html::of(content),
         };

@@ -100,10 +100,8 @@ fn provider_section(request: &BrowserRequest, company: &Company) -> Section {
 fn rollout_section(page: &PageContext, company: &Company, provider: &SsoProvider) -> Section {
     let request = &page.request;
     if !provider.required && !provider.has_signed_in(page.layout.me()) {
-        let link =
-            components::button_link(format!("{}?next={PATH}", auth::sso::LINK_PATH), "Link your account");
         return Section::new("Try it", "Sign in through the provider once. You can then require it.")
-            .with(link);
+            .with(auth::sso::link_account_button(PATH));
     }
     let control = Control::checkbox("required", "Require single sign-on of staff", provider.required).hint(
         "A password then only lets them link their account. Yours keeps working, in case the provider fails.",
