@@ -1,13 +1,13 @@
 use axum::http::StatusCode;
-use deskless_app::identity::sso::{self, ProviderResponse, ReturnAddress, SsoFields, StartedFlow};
+use deskless_app::identity::sso::{self, ProviderResponse, SsoFields, SsoRedirectTarget, StartedSsoFlow};
 use deskless_domain::handle::Slug;
 use deskless_domain::id::CompanyId;
 use deskless_domain::identity::session::AuthChannel;
 use deskless_domain::identity::sso::{ClientId, ClientSecret, Issuer, RedirectUri, SsoProvider};
 use deskless_domain::identity::two_factor::OneTimeCode;
 use deskless_http::wire::v1::{InCompany, Tokens};
-use deskless_http::{Api, Body, HttpResult, Json, NoAuth, Origin, Query, RequireAuth, fields, routes};
-use deskless_oidc::Client;
+use deskless_http::{Api, Body, HttpResult, Json, NoAuth, Query, RequestOrigin, RequireAuth, fields, routes};
+use deskless_oidc::HttpOidcClient;
 use serde::Serialize;
 use utoipa::ToSchema;
 
@@ -62,7 +62,7 @@ impl From<SsoBody> for SsoFields {
 #[utoipa::path(get, path = "/api/v1/sso", params(InCompany), responses((status = 200, body = Sso)))]
 async fn read_sso(
     RequireAuth(context): RequireAuth,
-    Origin(origin): Origin,
+    RequestOrigin(origin): RequestOrigin,
     Query(at): Query<InCompany>,
 ) -> HttpResult<Json<Sso>> {
     Ok(Json(Sso::of(&origin, sso::read(&context, &at.company).await?)))
@@ -74,11 +74,11 @@ async fn read_sso(
 #[utoipa::path(put, path = "/api/v1/sso", params(InCompany), request_body = SsoBody, responses((status = 200, body = Sso)))]
 async fn save_sso(
     RequireAuth(context): RequireAuth,
-    Origin(origin): Origin,
+    RequestOrigin(origin): RequestOrigin,
     Query(at): Query<InCompany>,
     Body(body): Body<SsoBody>,
 ) -> HttpResult<Json<Sso>> {
-    let saved = sso::save(&context, &Client::new(&context), &at.company, &body.into()).await?;
+    let saved = sso::save(&context, &HttpOidcClient::new(&context), &at.company, &body.into()).await?;
     Ok(Json(Sso::of(&origin, saved)))
 }
 
@@ -86,7 +86,7 @@ async fn save_sso(
 #[utoipa::path(patch, path = "/api/v1/sso", params(InCompany), request_body = SsoBody, responses((status = 200, body = Sso)))]
 async fn update_sso(
     auth: RequireAuth,
-    origin: Origin,
+    origin: RequestOrigin,
     at: Query<InCompany>,
     body: Body<SsoBody>,
 ) -> HttpResult<Json<Sso>> {
@@ -112,8 +112,8 @@ struct SsoFlow {
     flow_token: String,
 }
 
-impl From<StartedFlow> for SsoFlow {
-    fn from(StartedFlow { authorization_url, token, .. }: StartedFlow) -> Self {
+impl From<StartedSsoFlow> for SsoFlow {
+    fn from(StartedSsoFlow { authorization_url, token, .. }: StartedSsoFlow) -> Self {
         Self { authorization_url, flow_token: token }
     }
 }
@@ -134,11 +134,11 @@ fields! {
 /// Start to sign in through a company's identity provider
 #[utoipa::path(post, path = "/api/v1/auth/sso", security(()), request_body = SsoStart, responses((status = 200, body = SsoFlow)))]
 async fn start_sso(NoAuth(context): NoAuth, Body(body): Body<SsoStart>) -> HttpResult<Json<SsoFlow>> {
-    let (client, back) = (Client::new(&context), ReturnAddress::Client(body.redirect_uri));
+    let (client, target) = (HttpOidcClient::new(&context), SsoRedirectTarget::Client(body.redirect_uri));
     let flow = if body.invitation_token.is_absent() {
-        sso::start_sign_in(&context, &client, &body.company, &back).await?
+        sso::start_sign_in(&context, &client, &body.company, &target).await?
     } else {
-        sso::start_invitation(&context, &client, &body.invitation_token, &body.new_account, &back).await?
+        sso::start_invitation(&context, &client, &body.invitation_token, &body.new_account, &target).await?
     };
     Ok(Json(flow.into()))
 }
@@ -157,8 +157,8 @@ async fn start_sso_link(
     RequireAuth(context): RequireAuth,
     Body(body): Body<SsoLinkStart>,
 ) -> HttpResult<Json<SsoFlow>> {
-    let back = ReturnAddress::Client(body.redirect_uri);
-    Ok(Json(sso::start_link(&context, &Client::new(&context), &body.password, &back).await?.into()))
+    let target = SsoRedirectTarget::Client(body.redirect_uri);
+    Ok(Json(sso::start_link(&context, &HttpOidcClient::new(&context), &body.password, &target).await?.into()))
 }
 
 fields! {
@@ -181,7 +181,7 @@ async fn finish_sso(NoAuth(context): NoAuth, Body(body): Body<SsoConfirmation>) 
     let SsoConfirmation { flow_token, code, state, iss, otp } = body;
     let response = ProviderResponse { code, state, issuer: iss, ..ProviderResponse::default() };
     Ok(Json(
-        sso::finish(&context, &Client::new(&context), &flow_token, &response, &otp, AuthChannel::V1)
+        sso::finish(&context, &HttpOidcClient::new(&context), &flow_token, &response, &otp, AuthChannel::V1)
             .await?
             .into(),
     ))

@@ -67,7 +67,7 @@ fn build_deliverer(
     environment: &Environment,
 ) -> Result<Deliverer, SettingError> {
     let webhook_client =
-        Box::new(webhook::HttpsClient::new(Settings::read(environment)?.webhooks_allow_loopback));
+        Box::new(webhook::HttpWebhookClient::new(Settings::read(environment)?.webhooks_allow_loopback));
     Ok(Deliverer { mailer: Mailer::new(worker, sender, domains, environment)?, webhook_client })
 }
 

@@ -8,15 +8,15 @@ use futures::future::BoxFuture;
 
 const TIMEOUT: Duration = Duration::from_secs(15);
 
-pub struct HttpsClient(HttpClient);
+pub struct HttpWebhookClient(HttpClient);
 
-impl HttpsClient {
+impl HttpWebhookClient {
     pub fn new(allows_loopback: bool) -> Self {
         Self(HttpClient::new(allows_loopback, TIMEOUT))
     }
 }
 
-impl WebhookClient for HttpsClient {
+impl WebhookClient for HttpWebhookClient {
     fn post(
         &self,
         WebhookRequest { url, headers, body }: WebhookRequest,

@@ -9,7 +9,7 @@ use deskless_domain::identity::session::{Credential, Session, SessionRef};
 use deskless_domain::time::Time;
 
 use crate::api_key::ApiKeyToken;
-use crate::challenge::Challenge;
+use crate::challenge::TwoFactorChallenge;
 use crate::password::{HashError, Hasher};
 use crate::policy::{AccessDenied, Grant, Protected};
 
@@ -174,7 +174,7 @@ impl AuthenticatedPerson {
 
     /// Returns the person if they are active and `challenge` is valid for them.
     pub fn from_challenge(
-        challenge: &Challenge,
+        challenge: &TwoFactorChallenge,
         person: Option<Protected<Person>>,
         now: Time,
     ) -> Option<Self> {

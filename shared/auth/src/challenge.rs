@@ -17,14 +17,14 @@ const LIFETIME: Duration = Duration::from_mins(10);
 const SIGNING_CONTEXT: &str = "two-factor challenge";
 
 #[derive(Serialize, Deserialize)]
-pub struct Challenge {
+pub struct TwoFactorChallenge {
     pub person: PersonId,
     /// Whatever ends the person's sessions ends their challenges too.
     epoch: u32,
     expires_at: Time,
 }
 
-impl Challenge {
+impl TwoFactorChallenge {
     pub fn new(account: &AuthenticatedPerson, now: Time) -> Self {
         let person = account.person();
         Self { person: person.id, epoch: person.session_epoch, expires_at: now + LIFETIME }

@@ -120,9 +120,9 @@ pub fn query_pairs(parts: &Parts) -> impl Iterator<Item = (String, String)> {
 }
 
 /// The [`request_origin`].
-pub struct Origin(pub String);
+pub struct RequestOrigin(pub String);
 
-impl<S: Sync> FromRequestParts<S> for Origin {
+impl<S: Sync> FromRequestParts<S> for RequestOrigin {
     type Rejection = HttpError;
 
     async fn from_request_parts(parts: &mut Parts, _: &S) -> Result<Self, HttpError> {

@@ -32,7 +32,7 @@ use axum::http::StatusCode;
 pub use error::HttpError;
 pub use error_override::ErrorOverride;
 pub use extractors::{
-    NoAuth, OptionalAuth, Origin, Path, Query, RequireAuth, client_ip, query_pairs, request_origin,
+    NoAuth, OptionalAuth, Path, Query, RequestOrigin, RequireAuth, client_ip, query_pairs, request_origin,
 };
 pub use idempotency::Idempotent;
 pub use json_body::Body;

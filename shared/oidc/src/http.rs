@@ -14,11 +14,11 @@ const MAX_BODY_BYTES: usize = 256 * 1024;
 
 #[derive(Debug, thiserror::Error)]
 #[error("{0}")]
-pub struct CallError(String);
+pub struct ProviderCallError(String);
 
-pub struct ProviderHttp(HttpClient);
+pub struct ProviderHttpClient(HttpClient);
 
-impl ProviderHttp {
+impl ProviderHttpClient {
     pub fn new(allows_loopback: bool) -> Self {
         Self(HttpClient::new(allows_loopback, TIMEOUT))
     }
@@ -55,11 +55,11 @@ async fn read_body(mut response: Response) -> Result<Vec<u8>, String> {
     Ok(body)
 }
 
-impl<'c> AsyncHttpClient<'c> for ProviderHttp {
-    type Error = CallError;
-    type Future = Pin<Box<dyn Future<Output = Result<HttpResponse, CallError>> + Send + 'c>>;
+impl<'c> AsyncHttpClient<'c> for ProviderHttpClient {
+    type Error = ProviderCallError;
+    type Future = Pin<Box<dyn Future<Output = Result<HttpResponse, ProviderCallError>> + Send + 'c>>;
 
     fn call(&'c self, request: HttpRequest) -> Self::Future {
-        Box::pin(async move { self.send(request).await.map_err(CallError) })
+        Box::pin(async move { self.send(request).await.map_err(ProviderCallError) })
     }
 }

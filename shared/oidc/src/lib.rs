@@ -23,7 +23,7 @@ use openidconnect::{
     Scope, TokenResponse,
 };
 
-use http::ProviderHttp;
+use http::ProviderHttpClient;
 
 const DISCOVERY_FAILED: &str = "The provider's configuration cannot be used";
 const EXCHANGE_FAILED: &str = "The provider gave no ID token";
@@ -41,11 +41,11 @@ type DiscoveredClient = CoreClient<
     EndpointMaybeSet,
 >;
 
-pub struct Client(ProviderHttp);
+pub struct HttpOidcClient(ProviderHttpClient);
 
-impl Client {
+impl HttpOidcClient {
     pub fn new(context: &RequestContext) -> Self {
-        Self(ProviderHttp::new(context.settings().webhooks_allow_loopback))
+        Self(ProviderHttpClient::new(context.settings().webhooks_allow_loopback))
     }
 
     async fn discover(&self, issuer: &Issuer) -> Result<CoreProviderMetadata, String> {
@@ -79,7 +79,7 @@ impl Client {
     }
 }
 
-impl OidcClient for Client {
+impl OidcClient for HttpOidcClient {
     async fn check(&self, issuer: &Issuer) -> Result<(), String> {
         self.discover(issuer).await.map(drop)
     }

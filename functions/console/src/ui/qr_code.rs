@@ -13,7 +13,7 @@ const QUIET_ZONE: usize = 4;
     ext = "html",
     source = r#"<svg class="qr-code" role="img" aria-label="{{ label }}" viewBox="0 0 {{ size }} {{ size }}"><path d="{{ path }}"/></svg>"#
 )]
-struct Image<'a> {
+struct QrCodeImage<'a> {
     label: &'a str,
     size: usize,
     path: String,
@@ -26,5 +26,5 @@ pub fn qr_code(text: &str, label: &str) -> Html {
     let dark = code.into_colors().into_iter().enumerate().filter(|(_, color)| *color == Color::Dark);
     let square =
         |(index, _)| format!("M{} {}h1v1h-1z", index % width + QUIET_ZONE, index / width + QUIET_ZONE);
-    Html::of(&Image { label, size: width + 2 * QUIET_ZONE, path: dark.map(square).collect() })
+    Html::of(&QrCodeImage { label, size: width + 2 * QUIET_ZONE, path: dark.map(square).collect() })
 }

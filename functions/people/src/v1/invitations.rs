@@ -1,6 +1,6 @@
 use axum::http::StatusCode;
 use deskless_app::identity::invitations;
-use deskless_app::identity::invitations::Acceptance;
+use deskless_app::identity::invitations::InvitationAcceptance;
 use deskless_app::identity::people::ProfileFields;
 use deskless_domain::handle::{Email, Slug, Username};
 use deskless_domain::identity::email_link;
@@ -118,7 +118,7 @@ async fn accept_invitation(
     Ok(Json(
         invitations::accept(
             &context,
-            &Acceptance { token, profile, password, otp, new_account },
+            &InvitationAcceptance { token, profile, password, otp, new_account },
             AuthChannel::V1,
         )
         .await?

@@ -42,7 +42,7 @@ pub struct TwoFactor {
     pub source: SourceItem,
     pub secret: EncryptedSecret,
     #[serde(default, skip_serializing_if = "is_default")]
-    pub pending: Option<PendingSetup>,
+    pub pending: Option<PendingTwoFactorSetup>,
     /// The digests of the unused recovery codes.
     #[serde(default, skip_serializing_if = "is_default")]
     pub recovery_codes: Vec<String>,
@@ -56,13 +56,13 @@ pub struct TwoFactor {
 
 /// Only the session that began a setup can finish it.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
-pub struct PendingSetup {
+pub struct PendingTwoFactorSetup {
     pub session: SessionId,
     pub expires_at: Time,
 }
 
 impl TwoFactor {
-    pub fn new(person: PersonId, secret: EncryptedSecret, pending: Option<PendingSetup>) -> Self {
+    pub fn new(person: PersonId, secret: EncryptedSecret, pending: Option<PendingTwoFactorSetup>) -> Self {
         Self {
             person,
             version: 0,

@@ -3,7 +3,7 @@
 use axum::response::Response;
 use axum::routing::get;
 use deskless_app::Error;
-use deskless_app::identity::invitations::{self, Acceptance, ExistingAccount, InvitationPreview};
+use deskless_app::identity::invitations::{self, ExistingAccount, InvitationAcceptance, InvitationPreview};
 use deskless_app::identity::people::ProfileFields;
 use deskless_domain::identity::session::AuthChannel;
 use deskless_http::HttpResult;
@@ -92,7 +92,7 @@ fn with_token(request: &BrowserRequest, form: Form) -> Form {
 
 async fn accept(request: BrowserRequest) -> HttpResult<FormRedirect> {
     let form_data = &request.form_data;
-    let acceptance = Acceptance {
+    let acceptance = InvitationAcceptance {
         token: form_data.field("token"),
         profile: ProfileFields { name: form_data.optional("name"), ..ProfileFields::default() },
         password: form_data.field("password"),

@@ -18,12 +18,17 @@ pub struct AuthPage {
     subtitle: String,
     parts: Vec<Html>,
     /// The links and buttons under the card.
-    ways: Vec<Html>,
+    footer: Vec<Html>,
 }
 
 impl AuthPage {
     pub fn new(title: impl ToString, subtitle: impl ToString) -> Self {
-        Self { title: title.to_string(), subtitle: subtitle.to_string(), parts: Vec::new(), ways: Vec::new() }
+        Self {
+            title: title.to_string(),
+            subtitle: subtitle.to_string(),
+            parts: Vec::new(),
+            footer: Vec::new(),
+        }
     }
 
     pub fn with(mut self, part: impl Into<Html>) -> Self {
@@ -32,7 +37,7 @@ impl AuthPage {
     }
 
     pub fn with_link(mut self, url: &str, label: &str) -> Self {
-        self.ways.push(components::link(url, label));
+        self.footer.push(components::link(url, label));
         self
     }
 
@@ -44,15 +49,19 @@ impl AuthPage {
         self.with_link("/app/profile", "Back to your profile")
     }
 
-    /// Adds the way back to the profile. A restricted session cannot open that, and gets what it can do instead.
-    pub async fn with_ways_out(mut self, request: &BrowserRequest, is_restricted: bool) -> HttpResult<Self> {
+    /// Adds a link to the profile. A restricted session cannot open that, and gets what it can do instead.
+    pub async fn with_exit_links(
+        mut self,
+        request: &BrowserRequest,
+        is_restricted: bool,
+    ) -> HttpResult<Self> {
         if !is_restricted {
             return Ok(self.with_link_to_profile());
         }
         let me = people::read_self(&request.context).await?;
-        self.ways.push(sign_out_button(request, &me).into());
+        self.footer.push(sign_out_button(request, &me).into());
         if me.role != Role::Owner {
-            self.ways.push(profile::leave_button(request).button_class("link").into());
+            self.footer.push(profile::leave_button(request).button_class("link").into());
         }
         Ok(self)
     }

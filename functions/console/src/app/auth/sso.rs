@@ -5,14 +5,14 @@ use axum::http::header;
 use axum::response::{IntoResponse, Response};
 use axum::routing::{get, post};
 use deskless_app::Error;
-use deskless_app::identity::sso::{self, ProviderResponse, ReturnAddress, StartedFlow};
+use deskless_app::identity::sso::{self, ProviderResponse, SsoRedirectTarget, StartedSsoFlow};
 use deskless_auth::Unauthenticated;
 use deskless_domain::handle::Slug;
 use deskless_domain::identity::session::AuthChannel;
 use deskless_domain::identity::sso::RedirectUri;
 use deskless_domain::input::Field;
 use deskless_http::{HttpError, HttpResult, Path};
-use deskless_oidc::Client;
+use deskless_oidc::HttpOidcClient;
 
 use super::page::AuthPage;
 use super::sign_in::{CODE_PATH, signed_in};
@@ -68,8 +68,8 @@ async fn page(request: BrowserRequest) -> Response {
 }
 
 async fn start_sign_in(request: BrowserRequest) -> HttpResult<Response> {
-    let (client, company) = (Client::new(&request.context), request.form_data.field("company"));
-    let flow = sso::start_sign_in(&request.context, &client, &company, &return_address(&request)).await?;
+    let (client, company) = (HttpOidcClient::new(&request.context), request.form_data.field("company"));
+    let flow = sso::start_sign_in(&request.context, &client, &company, &redirect_target(&request)).await?;
     Ok(leave_for_provider(&request, flow))
 }
 
@@ -91,31 +91,31 @@ async fn link_page(request: BrowserRequest) -> HttpResult<Response> {
         AuthPage::new("Link your account", subtitle)
             .with(form.with_hidden("next", request.query.text("next")))
     };
-    Ok(page.with_ways_out(&request, status.is_required).await?.respond(&request))
+    Ok(page.with_exit_links(&request, status.is_required).await?.respond(&request))
 }
 
 async fn start_link(request: BrowserRequest) -> HttpResult<Response> {
-    let (client, password) = (Client::new(&request.context), request.form_data.field("password"));
-    let flow = sso::start_link(&request.context, &client, &password, &return_address(&request)).await?;
+    let (client, password) = (HttpOidcClient::new(&request.context), request.form_data.field("password"));
+    let flow = sso::start_link(&request.context, &client, &password, &redirect_target(&request)).await?;
     Ok(leave_for_provider(&request, flow))
 }
 
 async fn start_invitation(request: BrowserRequest) -> HttpResult<Response> {
     let (token, new_account) = (request.form_data.field("token"), request.form_data.field("new_account"));
-    let client = Client::new(&request.context);
+    let client = HttpOidcClient::new(&request.context);
     let flow =
-        sso::start_invitation(&request.context, &client, &token, &new_account, &return_address(&request))
+        sso::start_invitation(&request.context, &client, &token, &new_account, &redirect_target(&request))
             .await?;
     Ok(leave_for_provider(&request, flow))
 }
 
-fn return_address(request: &BrowserRequest) -> ReturnAddress {
-    ReturnAddress::Console(request.origin.clone())
+fn redirect_target(request: &BrowserRequest) -> SsoRedirectTarget {
+    SsoRedirectTarget::Console(request.origin.clone())
 }
 
 /// Answers with a page that moves on by itself. A redirect would count as part of the form, which the content
 /// security policy keeps on this site.
-fn leave_for_provider(request: &BrowserRequest, flow: StartedFlow) -> Response {
+fn leave_for_provider(request: &BrowserRequest, flow: StartedSsoFlow) -> Response {
     let pending = PendingSignIn::with_flow(&flow.token, request.form_data.text("next"));
     let cookies = vec![pending.cookie(), SetCookie::SsoCompany(flow.company.into())];
     let refresh = [(header::REFRESH, format!("0; url={}", flow.authorization_url))];
@@ -153,7 +153,7 @@ async fn finish(request: &BrowserRequest, response: &ProviderResponse) -> Result
     if !pending.has_flow() {
         return Err(Error::SsoFailed("This browser has no attempt under way. Start again.".to_owned()));
     }
-    let (client, otp) = (Client::new(&request.context), request.form_data.field("otp"));
+    let (client, otp) = (HttpOidcClient::new(&request.context), request.form_data.field("otp"));
     let session =
         sso::finish(&request.context, &client, &pending.flow_token(), response, &otp, AuthChannel::Browser)
             .await?;

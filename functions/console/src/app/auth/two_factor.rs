@@ -64,7 +64,7 @@ async fn setup_page(request: BrowserRequest) -> HttpResult<Response> {
         ),
     };
     let page = page.with(proof_form(&request, PATH, "Continue", status.is_enabled));
-    Ok(page.with_ways_out(&request, status.is_required && !status.is_enabled).await?.respond(&request))
+    Ok(page.with_exit_links(&request, status.is_required && !status.is_enabled).await?.respond(&request))
 }
 
 async fn begin_setup(request: BrowserRequest) -> HttpResult<FormRedirect> {

@@ -10,7 +10,7 @@ use deskless_domain::identity::person::Person;
 use deskless_domain::identity::sso::{RedirectUri, SsoProvider};
 use deskless_domain::input::Field;
 use deskless_http::HttpResult;
-use deskless_oidc::Client;
+use deskless_oidc::HttpOidcClient;
 
 use super::{PageContext, company};
 use crate::app::{auth, profile_sign_in};
@@ -133,7 +133,7 @@ async fn require_sso(request: BrowserRequest) -> HttpResult<FormRedirect> {
 }
 
 async fn save(request: &BrowserRequest, fields: &SsoFields) -> HttpResult<FormRedirect> {
-    sso::save(&request.context, &Client::new(&request.context), &Field::default(), fields).await?;
+    sso::save(&request.context, &HttpOidcClient::new(&request.context), &Field::default(), fields).await?;
     Ok(request.redirect_back().with_flash("Saved."))
 }
 

@@ -67,7 +67,7 @@ pub async fn preview(context: &RequestContext, token: &Field<String>) -> Result<
     })
 }
 
-pub struct Acceptance {
+pub struct InvitationAcceptance {
     pub token: Field<String>,
     /// For a new account. Its address is the invitation's.
     pub profile: ProfileFields,
@@ -82,7 +82,7 @@ pub struct Acceptance {
 /// Joins the company and signs in.
 pub async fn accept(
     context: &RequestContext,
-    acceptance: &Acceptance,
+    acceptance: &InvitationAcceptance,
     channel: AuthChannel,
 ) -> Result<SessionTokens> {
     context.check_rate_limit(RateLimitKind::AnonymousWrite).await?;
@@ -112,7 +112,7 @@ async fn join_with_account(
     work: &mut UnitOfWork<'_>,
     invited: &VerifiedInvitation,
     id: PersonId,
-    acceptance: &Acceptance,
+    acceptance: &InvitationAcceptance,
     channel: AuthChannel,
 ) -> Result<SessionTokens> {
     let invitation = invited.invitation();

@@ -1,6 +1,6 @@
 //! Signing in with a password, and with a code if the account has a second factor.
 
-use deskless_auth::challenge::Challenge;
+use deskless_auth::challenge::TwoFactorChallenge;
 use deskless_auth::policy::{AccessDenied, Protected};
 use deskless_auth::{AuthenticatedPerson, Unauthenticated};
 use deskless_domain::companies::Company;
@@ -75,9 +75,9 @@ pub async fn begin_sign_in(context: &RequestContext, credentials: &Credentials) 
         let mut work = context.begin();
         let account = credentials.authenticate(&mut work).await?;
         match start_session(&mut work, &account, &credentials.otp, AuthChannel::Browser).await {
-            Err(Error::Unauthenticated(Unauthenticated::CodeRequired)) => {
-                Ok(SignInStep::CodeRequired(Challenge::new(&account, work.now).sign(&context.app.keys)))
-            }
+            Err(Error::Unauthenticated(Unauthenticated::CodeRequired)) => Ok(SignInStep::CodeRequired(
+                TwoFactorChallenge::new(&account, work.now).sign(&context.app.keys),
+            )),
             Err(Error::Denied(AccessDenied::SsoRequired)) => {
                 let company = linked_company(&mut work, &account).await?.ok_or(AccessDenied::NotFound)?;
                 Ok(SignInStep::SsoRequired(company.public_company().slug))
@@ -93,7 +93,8 @@ pub async fn finish_sign_in(
     challenge: &str,
     otp: &Field<OneTimeCode>,
 ) -> Result<SessionTokens> {
-    let challenge = Challenge::verify(challenge, &context.app.keys).ok_or(Unauthenticated::Invalid)?;
+    let challenge =
+        TwoFactorChallenge::verify(challenge, &context.app.keys).ok_or(Unauthenticated::Invalid)?;
     retry_on_conflict(|| async {
         let mut work = context.begin();
         let person = work.person(challenge.person.into()).await?;

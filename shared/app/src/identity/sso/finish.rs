@@ -14,7 +14,7 @@ use deskless_domain::input::{Field, Input, ValidationErrors};
 use deskless_domain::text::shorten;
 use deskless_store::{Transaction, keys};
 
-use super::flow_token::FlowToken;
+use super::flow_token::SsoFlowToken;
 use super::{OidcClient, OidcRequest};
 use crate::context::authentication::authenticate;
 use crate::context::rate_limits::RateLimitKind;
@@ -56,7 +56,7 @@ pub async fn finish(
     channel: AuthChannel,
 ) -> Result<SessionTokens> {
     context.check_rate_limit(RateLimitKind::AnonymousWrite).await?;
-    let token = FlowToken(ValidationErrors::only(token)?);
+    let token = SsoFlowToken(ValidationErrors::only(token)?);
     let name = identify(&mut context.begin(), client, &token, response).await?;
     retry_on_conflict(|| async {
         let mut work = context.begin();
@@ -85,7 +85,7 @@ pub async fn finish(
 async fn identify(
     work: &mut UnitOfWork<'_>,
     client: &impl OidcClient,
-    token: &FlowToken,
+    token: &SsoFlowToken,
     response: &ProviderResponse,
 ) -> Result<Option<String>> {
     let (flow, provider) = load_flow(work, token).await?;
@@ -126,7 +126,7 @@ impl ProviderResponse {
 }
 
 /// The flow and its provider, unless the flow has expired or the company has changed its provider since.
-async fn load_flow(work: &mut UnitOfWork<'_>, token: &FlowToken) -> Result<(SsoFlow, SsoProvider)> {
+async fn load_flow(work: &mut UnitOfWork<'_>, token: &SsoFlowToken) -> Result<(SsoFlow, SsoProvider)> {
     let flow = work.loader.get(keys::sso_flow(&token.digest())).await?;
     let flow = flow.filter(|flow| work.now < flow.expires_at).ok_or_else(|| failure(FLOW_ENDED))?;
     let access = work.company_access_by_id(None, flow.company).await?;

@@ -5,9 +5,9 @@ use deskless_domain::identity::sso::{SsoFlow, SsoProvider};
 
 use super::OidcRequest;
 
-pub(super) struct FlowToken(pub String);
+pub(super) struct SsoFlowToken(pub String);
 
-impl FlowToken {
+impl SsoFlowToken {
     pub fn generate() -> Self {
         Self(random_secret())
     }

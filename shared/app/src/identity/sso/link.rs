@@ -10,7 +10,7 @@ use crate::context::retry_on_conflict;
 use crate::identity::people::authorize_person;
 use crate::{RequestContext, Result};
 
-pub struct LinkStatus {
+pub struct SsoLinkStatus {
     pub company: PublicCompany,
     /// Whether the caller has signed in through the company's present provider.
     pub is_linked: bool,
@@ -19,11 +19,11 @@ pub struct LinkStatus {
 }
 
 /// Fails unless the caller is staff of a company that has a provider.
-pub async fn link_status(context: &RequestContext) -> Result<LinkStatus> {
+pub async fn link_status(context: &RequestContext) -> Result<SsoLinkStatus> {
     let caller = context.begin_even_if_restricted().session_caller().await?;
     let access = caller.own_company()?;
     let provider = access.sso_provider().filter(|_| caller.person().is_staff_of(access.company_id()));
-    Ok(LinkStatus {
+    Ok(SsoLinkStatus {
         is_linked: provider.ok_or(AccessDenied::NotFound)?.has_signed_in(caller.person()),
         is_required: caller.require_unrestricted() == Err(AccessDenied::SsoRequired),
         company: access.public_company(),

@@ -15,6 +15,6 @@ mod start;
 
 pub use client::{OidcClient, OidcRequest, ProviderUser};
 pub use finish::{ProviderResponse, finish};
-pub use link::{LinkStatus, link_status, unlink};
+pub use link::{SsoLinkStatus, link_status, unlink};
 pub use provider::{SsoFields, delete, read, save};
-pub use start::{ReturnAddress, StartedFlow, start_invitation, start_link, start_sign_in};
+pub use start::{SsoRedirectTarget, StartedSsoFlow, start_invitation, start_link, start_sign_in};

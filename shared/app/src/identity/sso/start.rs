@@ -10,7 +10,7 @@ use deskless_domain::identity::sso::{RedirectUri, SsoFlow, SsoPurpose};
 use deskless_domain::input::{Field, FieldError, ValidationErrors};
 
 use super::OidcClient;
-use super::flow_token::FlowToken;
+use super::flow_token::SsoFlowToken;
 use crate::context::UnitOfWork;
 use crate::context::rate_limits::RateLimitKind;
 use crate::identity::invitations::{require_free_address, verify_invitation};
@@ -22,14 +22,14 @@ const NO_PROVIDER: &str =
     "Give the slug of a company that has single sign-on. It follows /help/ in its portal's URL.";
 
 /// Where the provider sends the browser back to.
-pub enum ReturnAddress {
+pub enum SsoRedirectTarget {
     /// The console, on this origin.
     Console(String),
     /// An API client's own page.
     Client(Field<RedirectUri>),
 }
 
-pub struct StartedFlow {
+pub struct StartedSsoFlow {
     pub company: Slug,
     pub authorization_url: String,
     /// The client keeps this secret, and finishes the flow with it.
@@ -40,8 +40,8 @@ pub async fn start_sign_in(
     context: &RequestContext,
     client: &impl OidcClient,
     company: &Field<Slug>,
-    back: &ReturnAddress,
-) -> Result<StartedFlow> {
+    target: &SsoRedirectTarget,
+) -> Result<StartedSsoFlow> {
     context.check_rate_limit(RateLimitKind::AnonymousWrite).await?;
     let mut work = context.begin();
     let found = match company.get() {
@@ -50,7 +50,7 @@ pub async fn start_sign_in(
     };
     match CompanyAccess::new(None, found) {
         Ok(access) if access.sso_provider().is_some() => {
-            start(&work, client, &access, SsoPurpose::SignIn, back).await
+            start(&work, client, &access, SsoPurpose::SignIn, target).await
         }
         Err(AccessDenied::Suspended) => Err(AccessDenied::Suspended.into()),
         _ => Err(ValidationErrors::one(company.name(), FieldError::other(NO_PROVIDER)).into()),
@@ -62,8 +62,8 @@ pub async fn start_link(
     context: &RequestContext,
     client: &impl OidcClient,
     password: &Field<String>,
-    back: &ReturnAddress,
-) -> Result<StartedFlow> {
+    target: &SsoRedirectTarget,
+) -> Result<StartedSsoFlow> {
     context.check_rate_limit(RateLimitKind::AnonymousWrite).await?;
     let mut work = context.begin_even_if_restricted();
     let caller = work.account_caller().await?;
@@ -75,7 +75,7 @@ pub async fn start_link(
     let mut errors = ValidationErrors::default();
     confirm_password(&mut work, caller.person(), password, &mut errors).await?;
     errors.finish()?;
-    start(&work, client, &access, SsoPurpose::Link(context.claims()?.into()), back).await
+    start(&work, client, &access, SsoPurpose::Link(context.claims()?.into()), target).await
 }
 
 /// Starts to accept an invitation with a new account, which has no password. If another account has the address,
@@ -85,8 +85,8 @@ pub async fn start_invitation(
     client: &impl OidcClient,
     token: &Field<String>,
     new_account: &Field<bool>,
-    back: &ReturnAddress,
-) -> Result<StartedFlow> {
+    target: &SsoRedirectTarget,
+) -> Result<StartedSsoFlow> {
     context.check_rate_limit(RateLimitKind::AnonymousWrite).await?;
     let mut work = context.begin();
     let invited = verify_invitation(&mut work, token).await?;
@@ -98,7 +98,7 @@ pub async fn start_invitation(
     require_free_address(&mut work, &invited, takes_address).await?;
     let access = work.company_access_by_id(None, invited.invitation().company).await?;
     let purpose = SsoPurpose::Invitation { link_digest: invited.link().digest.clone(), takes_address };
-    start(&work, client, &access, purpose, back).await
+    start(&work, client, &access, purpose, target).await
 }
 
 async fn start(
@@ -106,14 +106,14 @@ async fn start(
     client: &impl OidcClient,
     access: &CompanyAccess,
     purpose: SsoPurpose,
-    back: &ReturnAddress,
-) -> Result<StartedFlow> {
+    target: &SsoRedirectTarget,
+) -> Result<StartedSsoFlow> {
     let provider = access.sso_provider().ok_or(AccessDenied::NotFound)?;
-    let redirect_uri = match back {
-        ReturnAddress::Console(origin) => RedirectUri::of_console(origin, access.company_id()),
-        ReturnAddress::Client(field) => ValidationErrors::only(field)?,
+    let redirect_uri = match target {
+        SsoRedirectTarget::Console(origin) => RedirectUri::of_console(origin, access.company_id()),
+        SsoRedirectTarget::Client(field) => ValidationErrors::only(field)?,
     };
-    let token = FlowToken::generate();
+    let token = SsoFlowToken::generate();
     let flow = SsoFlow {
         digest: token.digest(),
         version: 0,
@@ -130,5 +130,5 @@ async fn start(
     let mut transaction = work.transaction(Grant::anonymous());
     transaction.create(&flow)?;
     work.table.commit_without_event(transaction).await?;
-    Ok(StartedFlow { company: access.public_company().slug, authorization_url, token: token.0 })
+    Ok(StartedSsoFlow { company: access.public_company().slug, authorization_url, token: token.0 })
 }

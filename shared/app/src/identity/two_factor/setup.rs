@@ -7,7 +7,7 @@ use deskless_auth::totp::{RecoveryCodes, TotpSecret};
 use deskless_domain::conflict::Conflict;
 use deskless_domain::events::{EventKind, NewEvent};
 use deskless_domain::identity::person::Person;
-use deskless_domain::identity::two_factor::{OneTimeCode, PendingSetup, TwoFactor};
+use deskless_domain::identity::two_factor::{OneTimeCode, PendingTwoFactorSetup, TwoFactor};
 use deskless_domain::input::{Field, FieldError, ValidationErrors};
 use deskless_store::keys;
 
@@ -22,12 +22,12 @@ const WRONG_CODE: &str =
     "This is not the latest key's current code. Scan it again, and check your device's clock.";
 
 /// What the holder gives to their authenticator app.
-pub struct Setup {
+pub struct TotpSetup {
     pub secret: String,
     pub otpauth_url: String,
 }
 
-impl Setup {
+impl TotpSetup {
     fn new(secret: &TotpSecret, account: &Person) -> Self {
         let account_name = account.email.as_ref().map_or_else(|| account.handle(), ToString::to_string);
         Self { secret: secret.expose_base32(), otpauth_url: secret.expose_url(&account_name) }
@@ -35,7 +35,7 @@ impl Setup {
 }
 
 /// Makes a new secret. Signing in stays as it is until [`confirm_setup`].
-pub async fn begin_setup(context: &RequestContext, proof: &Reauthentication) -> Result<Setup> {
+pub async fn begin_setup(context: &RequestContext, proof: &Reauthentication) -> Result<TotpSetup> {
     retry_on_conflict(|| async {
         let mut work = context.begin_even_if_restricted();
         let caller = work.account_caller().await?;
@@ -47,21 +47,23 @@ pub async fn begin_setup(context: &RequestContext, proof: &Reauthentication) -> 
         let secret = TotpSecret::generate();
         let encrypted =
             context.settings().encryption_key()?.encrypt(account.id.uuid(), secret.expose_bytes())?;
-        let pending =
-            PendingSetup { session: caller.require_session()?.id, expires_at: work.now + SETUP_LIFETIME };
+        let pending = PendingTwoFactorSetup {
+            session: caller.require_session()?.id,
+            expires_at: work.now + SETUP_LIFETIME,
+        };
         transaction.overwrite(&TwoFactor::new(account.id, encrypted, Some(pending)))?;
         work.table.commit_without_event(transaction).await?;
-        Ok(Setup::new(&secret, account))
+        Ok(TotpSetup::new(&secret, account))
     })
     .await
 }
 
 /// The setup that this session has begun.
-pub async fn pending_setup(context: &RequestContext) -> Result<Setup> {
+pub async fn pending_setup(context: &RequestContext) -> Result<TotpSetup> {
     let mut work = context.begin_even_if_restricted();
     let caller = work.account_caller().await?;
     let pending = load_pending(&mut work, &caller).await?;
-    Ok(Setup::new(&decrypt_secret(&work, &pending)?, caller.person()))
+    Ok(TotpSetup::new(&decrypt_secret(&work, &pending)?, caller.person()))
 }
 
 /// Makes the pending secret the account's second factor, and ends the account's other sessions.
@@ -99,6 +101,6 @@ pub async fn confirm_setup(context: &RequestContext, code: &Field<OneTimeCode>) 
 async fn load_pending(work: &mut UnitOfWork<'_>, caller: &Caller) -> Result<TwoFactor> {
     let session = caller.require_session()?.id;
     let stored = work.loader.get(keys::pending_two_factor(caller.person().id)).await?;
-    let is_open = |setup: PendingSetup| setup.session == session && work.now < setup.expires_at;
+    let is_open = |setup: PendingTwoFactorSetup| setup.session == session && work.now < setup.expires_at;
     Ok(stored.filter(|factor| factor.pending.is_some_and(is_open)).ok_or(Conflict::NoTwoFactorSetup)?)
 }
