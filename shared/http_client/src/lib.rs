@@ -13,6 +13,8 @@ pub use reqwest::{Method, RequestBuilder, Response};
 use tokio::sync::OnceCell;
 
 pub struct HttpClient {
+    /// What a refusal calls the URL, such as "A webhook".
+    subject: &'static str,
     allows_loopback: bool,
     /// For a whole call, including its body.
     timeout: Duration,
@@ -21,13 +23,13 @@ pub struct HttpClient {
 }
 
 impl HttpClient {
-    pub fn new(allows_loopback: bool, timeout: Duration) -> Self {
-        Self { allows_loopback, timeout, client: OnceCell::new() }
+    pub fn new(subject: &'static str, allows_loopback: bool, timeout: Duration) -> Self {
+        Self { subject, allows_loopback, timeout, client: OnceCell::new() }
     }
 
     /// Fails with the reason if `url` must not be called.
     pub fn check(&self, url: &OutboundUrl) -> Result<(), String> {
-        url.check("The URL", self.allows_loopback).map_err(|error| error.to_string())
+        url.check(self.subject, self.allows_loopback).map_err(|error| error.to_string())
     }
 
     /// Starts a request, unless `url` must not be called.

@@ -20,7 +20,7 @@ pub struct ProviderHttpClient(HttpClient);
 
 impl ProviderHttpClient {
     pub fn new(allows_loopback: bool) -> Self {
-        Self(HttpClient::new(allows_loopback, TIMEOUT))
+        Self(HttpClient::new("The URL", allows_loopback, TIMEOUT))
     }
 
     /// Returns `url` if it may be called, or else the reason.
