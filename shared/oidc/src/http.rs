@@ -23,15 +23,14 @@ impl ProviderHttpClient {
         Self(HttpClient::new("The URL", allows_loopback, TIMEOUT))
     }
 
-    /// Returns `url` if it may be called, or else the reason.
-    pub fn check(&self, url: &str) -> Result<OutboundUrl, String> {
-        let url = OutboundUrl::parse(url).map_err(|error| error.to_string())?;
-        self.0.check(&url).map(|()| url)
+    /// Fails with the reason if `url` must not be called.
+    pub fn check(&self, url: &str) -> Result<(), String> {
+        self.0.check(&parse_url(url)?)
     }
 
     async fn send(&self, request: HttpRequest) -> Result<HttpResponse, String> {
         let (head, body) = request.into_parts();
-        let call = self.0.request(head.method, &self.check(&head.uri.to_string())?).await?;
+        let call = self.0.request(head.method, &parse_url(&head.uri.to_string())?).await?;
         let response = call.headers(head.headers).body(body).send().await.map_err(describe_failure)?;
         if response.status().is_redirection() {
             return Err("The answer is a redirect, which is not followed.".to_owned());
@@ -42,6 +41,10 @@ impl ProviderHttpClient {
         *answer.body_mut() = read_body(response).await?;
         Ok(answer)
     }
+}
+
+fn parse_url(url: &str) -> Result<OutboundUrl, String> {
+    OutboundUrl::parse(url).map_err(|error| error.to_string())
 }
 
 async fn read_body(mut response: Response) -> Result<Vec<u8>, String> {
