@@ -1,5 +1,5 @@
 //! The pages without the console's layout: those for signing in, and those that change how an account signs in. A
-//! restricted session can open them too.
+//! restricted session is led here, to set up a second factor or to link its account.
 
 mod email_verification;
 mod invitation;
