@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use anyhow::{Result, ensure};
 use deskless_app::Worker;
 use deskless_domain::time::Clock;
-use deskless_store::{Aws, Table};
+use deskless_store::Table;
 
 pub const DEFAULT_DATA: &str = ".deskless";
 
@@ -36,6 +36,6 @@ impl Target {
         let Some(name) = self.table else { return deskless_local::open_worker(&self.data) };
         let config = aws_config::load_from_env().await;
         ensure!(config.region().is_some(), "no AWS region is set; set AWS_REGION or AWS_PROFILE");
-        Ok(Worker::new(Table::new(&Aws::from(config).at(None), name), Clock::default()))
+        Ok(Worker::new(Table::new(config, name), Clock::default()))
     }
 }

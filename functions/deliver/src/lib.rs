@@ -6,6 +6,7 @@ mod dns;
 mod identities;
 mod message;
 mod misconfigured;
+mod ses;
 mod transport;
 mod webhook;
 
@@ -34,9 +35,9 @@ pub fn deliverer(
     let transport = from.as_ref().map(|_| Transport::from_environment(environment, outbox)).transpose()?;
     let allowed_domains = AllowedDomains::read(environment)?;
     let provider = match &transport {
-        Some(Transport::Ses(config)) => {
+        Some(Transport::Ses(ses)) => {
             let table = environment.require("DESKLESS_TABLE")?;
-            DomainProvider::Ses(Box::new(SesIdentities { config: *config.clone(), table }))
+            DomainProvider::Ses(Box::new(SesIdentities { ses: ses.clone(), table }))
         }
         _ => DomainProvider::Listed(allowed_domains),
     };

@@ -14,8 +14,9 @@ use deskless_app::notifications::realtime::ConnectionHandler;
 use deskless_app::runtime::environment::Environment;
 use deskless_app::runtime::settings::Settings;
 use deskless_app::{App, Worker};
+use deskless_aws::AwsConfig;
 use deskless_domain::time::Clock;
-use deskless_store::{Aws, Bucket};
+use deskless_store::Bucket;
 use tokio::net::TcpListener;
 use tokio_util::sync::CancellationToken;
 use tokio_util::task::TaskTracker;
@@ -112,10 +113,11 @@ impl Stack {
         let engine = Engine::open(&folder.join(DATABASE_FILE))?;
         let reader = StreamReader::open(engine.database.clone(), &folder.join(DATABASE_FILE))?;
         let bucket_of = |function| {
-            let aws = Aws::new(REGION.to_owned(), bucket::key_id(function), bucket_secret.clone(), None);
+            let aws =
+                AwsConfig::new(REGION.to_owned(), bucket::key_id(function), bucket_secret.clone(), None);
             TEMPLATE
                 .sets_variable(function, "DESKLESS_BUCKET")
-                .then(|| Bucket::new(aws.at(Some(&bucket_url)), RESOURCE_NAME.to_owned()))
+                .then(|| Bucket::new(aws.with_endpoint(Some(&bucket_url)), RESOURCE_NAME.to_owned()))
         };
         // Each function gets only the variables that the template gives it, so a missing one fails locally
         // too.
@@ -149,13 +151,8 @@ impl Stack {
         let jobs = TaskTracker::new();
         // `wait` returns only when the tracker is closed and empty. A closed tracker still accepts tasks.
         jobs.close();
-        let deliver =
-            LocalJobDispatcher::new(deliverer, |deliverer, job| Box::pin(deliverer.deliver(job)), &jobs);
-        let import = LocalJobDispatcher::new(
-            importer,
-            |worker, job| Box::pin(deskless_fn_import::handle(worker, job)),
-            &jobs,
-        );
+        let deliver = LocalJobDispatcher::new(deliverer, |deliverer, job| deliverer.deliver(job), &jobs);
+        let import = LocalJobDispatcher::new(importer, deskless_fn_import::handle, &jobs);
         let (stop, tasks) = (CancellationToken::new(), TaskTracker::new());
         let socket_gateway = Arc::new(SocketGateway::new(
             ConnectionHandler::new(engine.table("realtime", interceptor.clone()), clock.clone()),

@@ -23,11 +23,18 @@ pub enum Error {
     Failed(String),
 }
 
-const THROTTLED: [&str; 4] =
-    ["ThrottlingException", "ProvisionedThroughputExceededException", "RequestLimitExceeded", "SlowDown"];
-
 pub(crate) fn is_throttled(error: &impl ProvideErrorMetadata) -> bool {
-    error.code().is_some_and(|code| THROTTLED.contains(&code))
+    error.code().is_some_and(deskless_aws::is_throttling_code)
+}
+
+impl From<deskless_aws::Error> for Error {
+    fn from(error: deskless_aws::Error) -> Self {
+        if error.is_transient() {
+            Self::Unavailable(error.to_string())
+        } else {
+            Self::Failed(error.to_string())
+        }
+    }
 }
 
 impl<E: ProvideErrorMetadata + std::error::Error + 'static> From<SdkError<E>> for Error {

@@ -1,45 +1,34 @@
-//! Waiting between retries.
+//! Retrying what the SDK does not retry itself: conflicts, and the unprocessed part of a batch.
 
 use std::time::Duration;
 
-/// Exponential backoff with jitter, so that competing writers do not keep colliding.
-#[derive(Debug)]
-pub struct Backoff {
-    tries_left: u32,
-    ceiling_ms: u64,
-}
+use deskless_aws::Backoff;
 
-impl Backoff {
-    const MAX_WAIT_MS: u64 = 400;
-    const UNPROCESSED_WAIT_MS: u64 = 40;
+use crate::{Error, Result};
 
-    pub fn new(retries: u32) -> Self {
-        Self { tries_left: retries, ceiling_ms: 5 }
-    }
+const RETRIES: u32 = 8;
+const UNPROCESSED_WAIT_MS: u64 = 40;
 
-    /// Waits before the next attempt. Returns false if no attempts are left.
-    pub async fn wait(&mut self) -> bool {
-        if self.tries_left == 0 {
-            return false;
-        }
-        self.tries_left -= 1;
-        self.ceiling_ms = (self.ceiling_ms * 2).min(Self::MAX_WAIT_MS);
-        tokio::time::sleep(Duration::from_millis(fastrand::u64(..=self.ceiling_ms))).await;
-        true
+/// The attempts that are left for one operation.
+pub(crate) struct Retries(Backoff);
+
+impl Retries {
+    pub fn new() -> Self {
+        Self(Backoff::new(RETRIES))
     }
 
     /// Waits before resending the unprocessed part of a batch. Only a batch that made no progress uses up an
     /// attempt.
-    pub(crate) async fn after_batch(&mut self, sent: usize, unprocessed: usize) -> crate::Result<()> {
+    pub async fn after_batch(&mut self, sent: usize, unprocessed: usize) -> Result<()> {
         if unprocessed == sent {
             self.wait_or_fail("a batch makes no progress").await?;
         } else if unprocessed > 0 {
-            tokio::time::sleep(Duration::from_millis(fastrand::u64(..=Self::UNPROCESSED_WAIT_MS))).await;
+            tokio::time::sleep(Duration::from_millis(fastrand::u64(..=UNPROCESSED_WAIT_MS))).await;
         }
         Ok(())
     }
 
-    pub(crate) async fn wait_or_fail(&mut self, cause: &str) -> crate::Result<()> {
-        if self.wait().await { Ok(()) } else { Err(crate::Error::Unavailable(cause.to_owned())) }
+    pub async fn wait_or_fail(&mut self, cause: &str) -> Result<()> {
+        if self.0.wait().await { Ok(()) } else { Err(Error::Unavailable(cause.to_owned())) }
     }
 }

@@ -119,5 +119,5 @@ async fn load_quarantined(
 async fn original_url(work: &UnitOfWork<'_>, mail: &QuarantinedMail) -> Result<String> {
     let object = ObjectKey::quarantined_mail(mail.company, mail.id);
     let name = Filename::sanitized("original.eml");
-    Ok(work.context.app.bucket()?.download(&object, &name, work.now, SIGNED_URL_LIFETIME).await?)
+    Ok(work.context.app.bucket()?.download(&object, &name, work.now, SIGNED_URL_LIFETIME)?)
 }

@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use aws_types::SdkConfig;
 use deskless_auth::keyring::Keyring;
+use deskless_aws::AwsConfig;
 use deskless_domain::time::Clock;
-use deskless_store::{Aws, Bucket, Table};
+use deskless_store::{Bucket, Table};
 
 use super::dispatcher::LambdaDispatcher;
 use super::environment::{Environment, SettingError};
@@ -33,19 +33,20 @@ impl Environment {
         })
     }
 
-    /// The SDK settings for `service`, named as in `AWS_ENDPOINT_URL_<service>`.
-    pub fn aws(&self, service: &str) -> Result<SdkConfig, SettingError> {
-        let aws = Aws::new(
+    /// How to reach `service`, which is named as in `AWS_ENDPOINT_URL_<service>`.
+    pub fn aws(&self, service: &str) -> Result<AwsConfig, SettingError> {
+        let aws = AwsConfig::new(
             self.require("AWS_REGION")?,
             self.require("AWS_ACCESS_KEY_ID")?,
             self.require("AWS_SECRET_ACCESS_KEY")?,
             self.get("AWS_SESSION_TOKEN").map(str::to_owned),
         );
-        Ok(aws.at(self.get(&format!("AWS_ENDPOINT_URL_{service}")).or(self.get("AWS_ENDPOINT_URL"))))
+        Ok(aws
+            .with_endpoint(self.get(&format!("AWS_ENDPOINT_URL_{service}")).or(self.get("AWS_ENDPOINT_URL"))))
     }
 
     pub fn table(&self) -> Result<Table, SettingError> {
-        Ok(Table::new(&self.aws("DYNAMODB")?, self.require("DESKLESS_TABLE")?))
+        Ok(Table::new(self.aws("DYNAMODB")?.to_sdk_config(), self.require("DESKLESS_TABLE")?))
     }
 
     pub fn bucket(&self) -> Result<Option<Bucket>, SettingError> {
@@ -55,8 +56,8 @@ impl Environment {
     /// The client that sends to open sockets, if `DESKLESS_SOCKET_ENDPOINT` is set.
     pub fn sockets(&self) -> Result<Option<Arc<dyn Sockets>>, SettingError> {
         let Some(endpoint) = self.get("DESKLESS_SOCKET_ENDPOINT") else { return Ok(None) };
-        let config = self.aws("APIGATEWAYMANAGEMENTAPI")?.into_builder().endpoint_url(endpoint);
-        Ok(Some(Arc::new(GatewaySockets::new(&config.build()))))
+        let config = self.aws("APIGATEWAYMANAGEMENTAPI")?.with_endpoint(Some(endpoint));
+        Ok(Some(Arc::new(GatewaySockets::new(config))))
     }
 
     pub fn app(&self) -> Result<App, SettingError> {
@@ -82,7 +83,7 @@ impl Environment {
     pub fn dispatching_worker(&self) -> Result<Worker, SettingError> {
         let mut worker = self.worker()?;
         let dispatcher =
-            |function: &str| Ok(Arc::new(LambdaDispatcher::new(&self.aws("LAMBDA")?, function.to_owned())));
+            |function: &str| Ok(Arc::new(LambdaDispatcher::new(self.aws("LAMBDA")?, function.to_owned())));
         if let Some(function) = self.get("DESKLESS_DELIVER_FUNCTION") {
             worker = worker.with_dispatcher(dispatcher(function)?);
         }

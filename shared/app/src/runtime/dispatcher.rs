@@ -1,7 +1,6 @@
 //! Handing a job to the `deliver` or `import` function without waiting for it.
 
-use aws_sdk_lambda::types::InvocationType;
-use aws_types::SdkConfig;
+use deskless_aws::{AwsConfig, Client, Method, Request, Service, encode};
 use deskless_domain::jobs::JobId;
 use futures::future::BoxFuture;
 
@@ -12,21 +11,21 @@ pub trait JobDispatcher: Send + Sync {
 }
 
 pub struct LambdaDispatcher {
-    client: aws_sdk_lambda::Client,
+    client: Client,
     function: String,
 }
 
 impl LambdaDispatcher {
-    pub fn new(config: &SdkConfig, function: String) -> Self {
-        Self { client: aws_sdk_lambda::Client::new(config), function }
+    pub fn new(config: AwsConfig, function: String) -> Self {
+        Self { client: Client::new(config, Service::Lambda), function }
     }
 }
 
 impl JobDispatcher for LambdaDispatcher {
     fn dispatch(&self, job: JobId) -> BoxFuture<'_, Result<()>> {
-        let invoke =
-            self.client.invoke().function_name(&self.function).invocation_type(InvocationType::Event);
-        let invoke = invoke.payload(serde_json::json!(job).to_string().into_bytes().into());
-        Box::pin(async { Ok(invoke.send().await.map(drop).map_err(deskless_store::Error::from)?) })
+        let path = format!("/2015-03-31/functions/{}/invocations", encode(&self.function));
+        let invoke = (Request::new(Method::POST, path).header("x-amz-invocation-type", "Event"))
+            .body("application/octet-stream", serde_json::json!(job).to_string());
+        Box::pin(async { Ok(self.client.send(invoke).await.map(drop).map_err(deskless_store::Error::from)?) })
     }
 }

@@ -118,7 +118,7 @@ pub async fn start_upload(
             is_original: false,
             created_at: work.now,
         };
-        let upload = context.app.bucket()?.upload(&file, work.now, SIGNED_URL_LIFETIME).await?;
+        let upload = context.app.bucket()?.upload(&file, work.now, SIGNED_URL_LIFETIME)?;
         transaction.create(&file)?;
         transaction.require_unchanged(ticket.stored());
         let event = NewEvent::for_attachment(EventKind::AttachmentAnnounced, ticket.stored(), &file);
@@ -224,6 +224,6 @@ async fn attach_to_comment(
 async fn with_download_url(work: &UnitOfWork<'_>, file: Attachment) -> Result<AttachmentView> {
     let object = ObjectKey::file(file.ticket, file.id);
     let bucket = work.context.app.bucket()?;
-    let url = bucket.download(&object, &file.filename, work.now, SIGNED_URL_LIFETIME).await?;
+    let url = bucket.download(&object, &file.filename, work.now, SIGNED_URL_LIFETIME)?;
     Ok(AttachmentView { file, url })
 }

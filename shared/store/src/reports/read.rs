@@ -7,15 +7,15 @@ use futures::try_join;
 
 use super::{ReportItems, decode_aggregate};
 use crate::encoding::text;
-use crate::table::RETRIES;
-use crate::{Backoff, Result, Table};
+use crate::retry::Retries;
+use crate::{Result, Table};
 
 impl Table {
     /// Takes three round trips. It reads again if a roll-up commits meanwhile, since rows could then count twice or
     /// not at all.
     pub async fn report(&self, access: &ReportAccess, generation: u32, range: DayRange) -> Result<Report> {
         let items = ReportItems { company_number: access.company().number(), generation };
-        let mut backoff = Backoff::new(RETRIES);
+        let mut retries = Retries::new();
         loop {
             let before = self.roll_up_record(items).await?;
             let stored = access.scopes().iter().map(|scope| self.aggregates_of(items, *scope, range));
@@ -27,7 +27,7 @@ impl Table {
                 aggregates.0.retain(|(scope, _), _| access.scopes().contains(scope));
                 return Ok(Report { scopes: access.scopes().to_vec(), aggregates });
             }
-            backoff.wait_or_fail("the reports keep being rolled up").await?;
+            retries.wait_or_fail("the reports keep being rolled up").await?;
         }
     }
 

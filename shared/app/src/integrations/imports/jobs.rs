@@ -73,11 +73,13 @@ pub async fn create(
     for (index, file) in import.files.iter().enumerate() {
         let object = ObjectKey::import_file(import.company, import.id, index);
         let bucket = context.app.bucket()?;
-        uploads.push(
-            bucket
-                .upload_object(&object, &MimeType::unknown(), file.size_bytes, work.now, UPLOAD_URL_LIFETIME)
-                .await?,
-        );
+        uploads.push(bucket.upload_object(
+            &object,
+            &MimeType::unknown(),
+            file.size_bytes,
+            work.now,
+            UPLOAD_URL_LIFETIME,
+        )?);
     }
     let mut transaction = work.transaction(access.allow(Action::ManageIntegrations)?);
     transaction.create(&import)?;

@@ -71,7 +71,7 @@ pub async fn import(
     for result in importer.import(&tickets).await? {
         let mut uploads = Vec::new();
         for (index, file) in &result.missing_files {
-            let upload = app.bucket()?.upload(file, app.clock.now(), SIGNED_URL_LIFETIME).await?;
+            let upload = app.bucket()?.upload(file, app.clock.now(), SIGNED_URL_LIFETIME)?;
             uploads.push(PendingUpload { index: *index, id: file.id, upload });
         }
         results.push((result, uploads));

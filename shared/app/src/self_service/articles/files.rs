@@ -78,9 +78,8 @@ pub async fn start_upload(
         let id = AttachmentId::generate();
         let object = ObjectKey::article_file(article.company, id);
         let bucket = context.app.bucket()?;
-        let upload = bucket
-            .upload_object(&object, &mime_type, size.bytes().into(), work.now, SIGNED_URL_LIFETIME)
-            .await?;
+        let upload =
+            bucket.upload_object(&object, &mime_type, size.bytes().into(), work.now, SIGNED_URL_LIFETIME)?;
         let file = ArticleFile { id, filename, mime_type, size, complete: false, created_at: work.now };
         commit(&work, grant, &article, id, Some(&file), EventKind::ArticleFileAnnounced).await?;
         Ok((file, upload))
@@ -154,7 +153,6 @@ async fn commit(
 
 async fn with_download_url(work: &UnitOfWork<'_>, article: &Article, file: &ArticleFile) -> Result<FileView> {
     let object = ObjectKey::article_file(article.company, file.id);
-    let url =
-        work.context.app.bucket()?.download(&object, &file.filename, work.now, SIGNED_URL_LIFETIME).await?;
+    let url = work.context.app.bucket()?.download(&object, &file.filename, work.now, SIGNED_URL_LIFETIME)?;
     Ok(FileView { file: file.clone(), url })
 }

@@ -1,0 +1,66 @@
+//! Calls to version 2 of Amazon SES's API.
+
+use std::time::Duration;
+
+use base64::prelude::{BASE64_STANDARD, Engine};
+use deskless_app::mail::outbound::SendError;
+use deskless_aws::{AwsConfig, Client, Error, Method, Request, Service, Timeouts};
+use lettre::Message;
+use serde_json::{Value, json};
+
+#[derive(Clone)]
+pub struct Ses {
+    client: Client,
+    timeouts: Timeouts,
+}
+
+impl Ses {
+    /// SES cannot detect a duplicate send, so only the job retries.
+    pub fn new(config: AwsConfig, timeout: Duration) -> Self {
+        let timeouts = Timeouts { attempt: timeout, total: timeout, ..Timeouts::DEFAULT };
+        Self { client: Client::without_retries(config, Service::Ses), timeouts }
+    }
+
+    /// Returns the `Message-ID` that SES gave the email in place of ours.
+    pub async fn send(&self, message: &Message) -> Result<Option<String>, SendError> {
+        let envelope = message.envelope();
+        // Without a destination, SES would also send to the addresses in `Cc`.
+        let recipients: Vec<_> = envelope.to().iter().map(ToString::to_string).collect();
+        let mut email = json!({"Destination": {"ToAddresses": recipients}});
+        email["Content"]["Raw"]["Data"] = BASE64_STANDARD.encode(message.formatted()).into();
+        if let Some(sender) = envelope.from() {
+            email["FeedbackForwardingEmailAddress"] = sender.to_string().into();
+        }
+        let sent = self.call(Method::POST, "outbound-emails", Some(email)).await.map_err(ses_failure)?;
+        let host = Some(self.client.region()).filter(|region| *region != "us-east-1").unwrap_or("email");
+        Ok(sent["MessageId"].as_str().map(|id| ses_id(id, host)))
+    }
+
+    pub async fn call(&self, method: Method, path: &str, body: Option<Value>) -> Result<Value, Error> {
+        let mut request = Request::new(method, format!("/v2/email/{path}")).timeouts(self.timeouts);
+        if let Some(body) = body {
+            request = request.body("application/json", body.to_string());
+        }
+        let response = self.client.send(request).await?.bytes().await?;
+        Ok(serde_json::from_slice(&response).unwrap_or_default())
+    }
+}
+
+pub fn ses_failure(error: Error) -> SendError {
+    let Error::Service { code, message, .. } = error else {
+        return SendError::transient(format!("SES: {error}"));
+    };
+    let reason = format!("SES: {code}: {message}");
+    match code.as_str() {
+        "MessageRejected" | "BadRequestException" => SendError::permanent(reason),
+        _ => SendError::transient(reason),
+    }
+}
+
+pub fn is_ses_id(id: &str) -> bool {
+    id.len() >= 50 && id.bytes().all(|byte| byte == b'-' || byte.is_ascii_hexdigit())
+}
+
+pub fn ses_id(id: &str, host: &str) -> String {
+    format!("{id}@{host}.amazonses.com")
+}
