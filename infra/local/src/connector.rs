@@ -1,6 +1,6 @@
 //! Connects the AWS SDK to the embedded DynamoDB.
 //!
-//! The SDK builds, signs and parses every call as it does on AWS. This connector passes the call to the
+//! The SDK builds and parses every call as it does on AWS, but does not sign it. This connector passes the call to the
 //! engine in memory, with no socket. dynoxide's own HTTP server checks no signatures and accepts calls from
 //! any web page, so it runs only with `--expose-engines`.
 
@@ -12,18 +12,15 @@ use aws_smithy_runtime_api::client::http::{
 };
 use aws_smithy_runtime_api::client::orchestrator::{HttpRequest, HttpResponse};
 use aws_smithy_runtime_api::client::result::ConnectorError;
-use deskless_store::{Aws, Table};
+use deskless_store::Table;
 
-use crate::{Engine, Interceptor, REGION, RESOURCE_NAME, TableCall, TableResponse};
+use crate::{Engine, Interceptor, RESOURCE_NAME, TableCall, TableResponse};
 
 impl Engine {
     /// Returns a table client whose calls are attributed to `function`.
     pub fn table(&self, function: &'static str, interceptor: Option<Arc<dyn Interceptor>>) -> Table {
         let connector = SharedHttpConnector::new(Connector { engine: self.clone(), function, interceptor });
-        let config = Aws::new(REGION.to_owned(), "local".to_owned(), "local".to_owned(), None)
-            .at(Some("http://127.0.0.1"));
-        let config = config.into_builder().http_client(http_client_fn(move |_, _| connector.clone()));
-        Table::new(&config.build(), RESOURCE_NAME.to_owned())
+        Table::embedded(http_client_fn(move |_, _| connector.clone()), RESOURCE_NAME.to_owned())
     }
 }
 

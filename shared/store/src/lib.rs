@@ -10,14 +10,15 @@
 //! A company's records are returned wrapped in `Protected`, and a transaction requires a `Grant`. The policy
 //! in `deskless_auth` unwraps the first and issues the second.
 //!
-//! The SDK's futures are boxed where they are created. Otherwise their types nest deeper than the compiler's
-//! recursion limit.
+//! The body of an `async fn` is compiled again in every crate that awaits it. So the functions that call the SDK are
+//! not generic and return a `BoxFuture`, which keeps the SDK's code out of each function's build. Boxing also keeps
+//! the futures' types within the compiler's recursion limit.
 
-mod aws;
 mod backfill;
 mod bucket;
 mod encoding;
 mod error;
+mod grouped_writes;
 mod item;
 mod list;
 mod loader;
@@ -34,8 +35,8 @@ mod ticket_contents;
 mod transaction;
 mod unknown_attributes;
 
-pub use aws::Aws;
 pub use bucket::{Bucket, Upload};
+pub use deskless_aws::Backoff;
 pub use encoding::{FORMAT, stored_format};
 pub use error::{Error, Result};
 pub use item::{ClaimOwner, Key, Record};
@@ -43,11 +44,10 @@ pub use list::{ListQuery, Page, Pagination};
 pub use loader::BatchLoader;
 pub use people_search::PeopleGroup;
 pub use records::{
-    ConfigCount, CountedTicket, MAX_QUEUE_ROWS, MailNameClaim, ObjectKey, QueueRows, RateLimit,
-    TicketCounters, UnreadNotification, event_in, keys, lists,
+    ConfigCount, CountedTicket, CounterUpdate, MAX_QUEUE_ROWS, MailNameClaim, ObjectKey, QueueRows,
+    RateLimit, RateLimitKey, TicketCounters, UnreadNotification, event_in, event_partition, keys, lists,
 };
 pub use reports::ReportItems;
-pub use retry::Backoff;
 pub use search::{IndexUpdate, LegacyTerms, MergeLimits, MergeOutcome, StoredDocument, TicketSet};
 pub use table::Table;
 pub use ticket_contents::TicketContents;

@@ -10,10 +10,12 @@
 //! ```
 
 use std::collections::HashMap;
+use std::sync::Arc;
 
 use deskless_auth::policy::Protected;
 use deskless_domain::companies::Company;
 use deskless_domain::handle::Slug;
+use futures::future::BoxFuture;
 use serde::de::DeserializeOwned;
 
 use crate::encoding::{CLAIM_TYPE, decode, decode_fields};
@@ -26,12 +28,13 @@ use crate::{Key, Record, Result, Table, keys};
 pub struct BatchLoader<'t> {
     table: &'t Table,
     queue: Vec<PrimaryKey>,
-    cache: HashMap<PrimaryKey, Option<Item>>,
+    /// Clones of the loader share this until one of them reads more.
+    cache: Arc<HashMap<PrimaryKey, Option<Arc<Item>>>>,
 }
 
 impl<'t> BatchLoader<'t> {
     pub(crate) fn new(table: &'t Table) -> Self {
-        Self { table, queue: Vec::new(), cache: HashMap::new() }
+        Self { table, queue: Vec::new(), cache: Arc::default() }
     }
 
     pub fn table(&self) -> &'t Table {
@@ -39,9 +42,7 @@ impl<'t> BatchLoader<'t> {
     }
 
     pub fn prefetch<T>(&mut self, key: Key<T>) {
-        if !self.cache.contains_key(&key.0) && !self.queue.contains(&key.0) {
-            self.queue.push(key.0);
-        }
+        self.enqueue(key.0);
     }
 
     /// Whether any prefetched key has not been read yet.
@@ -50,13 +51,19 @@ impl<'t> BatchLoader<'t> {
     }
 
     /// Reads all queued keys.
-    pub async fn flush(&mut self) -> Result<()> {
-        let mut found = self.table.fetch(&self.queue).await?;
-        for primary_key in self.queue.drain(..) {
-            let item = found.remove(&primary_key);
-            self.cache.insert(primary_key, item);
-        }
-        Ok(())
+    pub fn flush(&mut self) -> BoxFuture<'_, Result<()>> {
+        Box::pin(async {
+            if self.queue.is_empty() {
+                return Ok(());
+            }
+            let mut found = self.table.fetch(&self.queue).await?;
+            let cache = Arc::make_mut(&mut self.cache);
+            for primary_key in self.queue.drain(..) {
+                let item = found.remove(&primary_key);
+                cache.insert(primary_key, item.map(Arc::new));
+            }
+            Ok(())
+        })
     }
 
     pub async fn get<T: Record>(&mut self, key: Key<T>) -> Result<Option<T::Read>> {
@@ -80,7 +87,7 @@ impl<'t> BatchLoader<'t> {
     pub async fn claim_owner<I: DeserializeOwned>(&mut self, key: Key<ClaimOwner<I>>) -> Result<Option<I>> {
         let item = self.item(key.0).await?;
         let Some(item) = item else { return Ok(None) };
-        let claim = decode_fields::<ClaimOwner<I>>(CLAIM_TYPE, item)?;
+        let claim = decode_fields::<ClaimOwner<I>>(CLAIM_TYPE, &item)?;
         Ok(claim.map(|claim| claim.owner))
     }
 
@@ -94,19 +101,25 @@ impl<'t> BatchLoader<'t> {
         let company = self.get(keys::company_by_slug(slug)).await?;
         if let Some(company) = &company {
             let copy = self.item(keys::company_by_slug(slug).0).await?;
-            self.cache.entry(keys::company(company.id()).0).or_insert(copy);
+            Arc::make_mut(&mut self.cache).entry(keys::company(company.id()).0).or_insert(copy);
         }
         Ok(company)
     }
 
     /// Makes the next read of `key` go to the table.
     pub fn evict<T>(&mut self, key: Key<T>) {
-        self.cache.remove(&key.0);
+        Arc::make_mut(&mut self.cache).remove(&key.0);
     }
 
-    async fn item(&mut self, primary_key: PrimaryKey) -> Result<Option<Item>> {
+    fn enqueue(&mut self, primary_key: PrimaryKey) {
+        if !self.cache.contains_key(&primary_key) && !self.queue.contains(&primary_key) {
+            self.queue.push(primary_key);
+        }
+    }
+
+    async fn item(&mut self, primary_key: PrimaryKey) -> Result<Option<Arc<Item>>> {
         if !self.cache.contains_key(&primary_key) {
-            self.prefetch(Key::<()>::at(primary_key.clone()));
+            self.enqueue(primary_key.clone());
             self.flush().await?;
         }
         Ok(self.cache.get(&primary_key).cloned().flatten())

@@ -1,26 +1,32 @@
 //! The DynamoDB client, and the basic reads and writes that the rest of the crate builds on.
 
 use std::collections::{HashMap, HashSet};
+use std::time::Duration;
 
 use aws_sdk_dynamodb::Client;
+use aws_sdk_dynamodb::config::retry::RetryConfig;
+use aws_sdk_dynamodb::config::timeout::TimeoutConfig;
+use aws_sdk_dynamodb::config::{BehaviorVersion, Builder, HttpClient, Region, StalledStreamProtectionConfig};
 use aws_sdk_dynamodb::error::{ProvideErrorMetadata, SdkError};
 use aws_sdk_dynamodb::operation::query::builders::QueryFluentBuilder;
+use aws_sdk_dynamodb::operation::update_item::builders::UpdateItemFluentBuilder;
+use aws_sdk_dynamodb::operation::update_item::{UpdateItemError, UpdateItemOutput};
 use aws_sdk_dynamodb::types::{DeleteRequest, KeysAndAttributes, WriteRequest};
 use aws_types::SdkConfig;
+use deskless_aws::{MAX_ATTEMPTS, Timeouts};
 use futures::FutureExt;
+use futures::future::{BoxFuture, try_join_all};
 
 use crate::encoding::{encode, string};
 use crate::error::is_throttled;
 use crate::item::{Item, PrimaryKey};
+use crate::retry::Retries;
 use crate::transaction::Condition;
-use crate::{Backoff, BatchLoader, Record, Result};
+use crate::{BatchLoader, Record, Result};
 
 /// DynamoDB's limits for one call.
 pub(crate) const BATCH_READ: usize = 100;
 const BATCH_WRITE: usize = 25;
-
-/// How many times to retry what the SDK does not retry itself: conflicts and unprocessed items.
-pub(crate) const RETRIES: u32 = 8;
 
 #[derive(Debug, Clone)]
 pub struct Table {
@@ -29,8 +35,31 @@ pub struct Table {
 }
 
 impl Table {
-    pub fn new(config: &SdkConfig, name: String) -> Self {
-        Self { client: Client::new(config), name }
+    pub fn new(config: SdkConfig, name: String) -> Self {
+        Self::with_config((&config).into(), name)
+    }
+
+    /// A table whose calls go to `http_client` unsigned. It is for an engine in the same process.
+    pub fn embedded(http_client: impl HttpClient + 'static, name: String) -> Self {
+        let config = (Builder::new().http_client(http_client).allow_no_auth())
+            .stalled_stream_protection(StalledStreamProtectionConfig::disabled())
+            .region(Region::from_static("local"))
+            .endpoint_url("http://127.0.0.1");
+        Self::with_config(config, name)
+    }
+
+    fn with_config(config: Builder, name: String) -> Self {
+        let retries = RetryConfig::standard()
+            .with_max_attempts(MAX_ATTEMPTS)
+            .with_initial_backoff(Duration::from_millis(25));
+        let timeouts = TimeoutConfig::builder()
+            .connect_timeout(Timeouts::DEFAULT.connect)
+            .operation_attempt_timeout(Timeouts::DEFAULT.attempt)
+            .operation_timeout(Timeouts::DEFAULT.total);
+        let config = (config.behavior_version(BehaviorVersion::latest()))
+            .retry_config(retries)
+            .timeout_config(timeouts.build());
+        Self { client: Client::from_conf(config.build()), name }
     }
 
     pub fn loader(&self) -> BatchLoader<'_> {
@@ -52,20 +81,24 @@ impl Table {
     }
 
     /// Reads items consistently. Keys that have no item are missing from the result.
-    pub(crate) async fn fetch(&self, primary_keys: &[PrimaryKey]) -> Result<HashMap<PrimaryKey, Item>> {
+    pub(crate) fn fetch(
+        &self,
+        primary_keys: &[PrimaryKey],
+    ) -> BoxFuture<'_, Result<HashMap<PrimaryKey, Item>>> {
         // A request may contain each key only once, but a lagging index can return one item at two positions.
         let primary_keys: Vec<PrimaryKey> =
             primary_keys.iter().collect::<HashSet<_>>().into_iter().cloned().collect();
-        let batches = futures::future::try_join_all(
-            primary_keys.chunks(BATCH_READ).map(|batch| self.fetch_batch(batch)),
-        );
-        Ok(batches.await?.into_iter().flatten().map(|item| (PrimaryKey::of(&item), item)).collect())
+        Box::pin(async move {
+            let batches =
+                try_join_all(primary_keys.chunks(BATCH_READ).map(|batch| self.fetch_batch(batch))).await?;
+            Ok(batches.into_iter().flatten().map(|item| (PrimaryKey::of(&item), item)).collect())
+        })
     }
 
     async fn fetch_batch(&self, primary_keys: &[PrimaryKey]) -> Result<Vec<Item>> {
         let mut keys: Vec<Item> = primary_keys.iter().map(PrimaryKey::to_item).collect();
         let mut items = Vec::new();
-        let mut backoff = Backoff::new(RETRIES);
+        let mut retries = Retries::new();
         loop {
             let requested = keys.len();
             let wanted = KeysAndAttributes::builder().set_keys(Some(keys)).consistent_read(true).build()?;
@@ -81,7 +114,7 @@ impl Table {
             if keys.is_empty() {
                 return Ok(items);
             }
-            backoff.after_batch(requested, keys.len()).await?;
+            retries.after_batch(requested, keys.len()).await?;
         }
     }
 
@@ -90,13 +123,20 @@ impl Table {
         self.put_item(encode(record)?, condition).await
     }
 
-    pub(crate) async fn put_item(&self, item: Item, condition: Condition) -> Result<()> {
+    pub(crate) fn put_item(&self, item: Item, condition: Condition) -> BoxFuture<'_, Result<()>> {
         let (expression, values) = condition.expression();
         let put = (self.client.put_item().table_name(&self.name).set_item(Some(item)))
             .set_condition_expression(expression)
             .set_expression_attribute_values(values);
-        retry_on_transaction_conflict(|| put.clone().send().boxed()).await??;
-        Ok(())
+        Box::pin(async move {
+            retry_on_transaction_conflict(|| put.clone().send().boxed()).await??;
+            Ok(())
+        })
+    }
+
+    /// Starts an update of one item, for [`send_update`].
+    pub(crate) fn update(&self, key: &PrimaryKey) -> UpdateItemFluentBuilder {
+        self.client.update_item().table_name(&self.name).set_key(Some(key.to_item()))
     }
 
     /// Deletes items unconditionally. The keys must be distinct.
@@ -108,8 +148,12 @@ impl Table {
         self.write_all(primary_keys.iter().map(delete).collect::<Result<_>>()?).await
     }
 
-    pub(crate) async fn write_all(&self, mut pending: Vec<WriteRequest>) -> Result<()> {
-        let mut backoff = Backoff::new(RETRIES);
+    pub(crate) fn write_all(&self, writes: Vec<WriteRequest>) -> BoxFuture<'_, Result<()>> {
+        self.write_in_batches(writes).boxed()
+    }
+
+    async fn write_in_batches(&self, mut pending: Vec<WriteRequest>) -> Result<()> {
+        let mut retries = Retries::new();
         while !pending.is_empty() {
             let batch = pending.split_off(pending.len().saturating_sub(BATCH_WRITE));
             let send =
@@ -122,27 +166,34 @@ impl Table {
                 Err(error) if is_throttled(&error) => batch.clone(),
                 Err(error) => return Err(error.into()),
             };
-            backoff.after_batch(batch.len(), unprocessed.len()).await?;
+            retries.after_batch(batch.len(), unprocessed.len()).await?;
             pending.extend(unprocessed);
         }
         Ok(())
     }
 }
 
+/// The inner result is that of the update, whose condition may have failed.
+pub(crate) fn send_update(
+    update: UpdateItemFluentBuilder,
+) -> BoxFuture<'static, Result<Result<UpdateItemOutput, SdkError<UpdateItemError>>>> {
+    retry_on_transaction_conflict(move || update.clone().send().boxed()).boxed()
+}
+
 /// Retries a non-transactional write while it conflicts with a transaction on the same item. The SDK does not
 /// retry that error. The inner result is the result of the write.
-pub(crate) async fn retry_on_transaction_conflict<T, E: ProvideErrorMetadata, F>(
+async fn retry_on_transaction_conflict<T, E: ProvideErrorMetadata, F>(
     send: impl Fn() -> F,
 ) -> Result<Result<T, SdkError<E>>>
 where
     F: Future<Output = Result<T, SdkError<E>>>,
 {
-    let mut backoff = Backoff::new(RETRIES);
+    let mut retries = Retries::new();
     loop {
         match send().await {
             Err(error) if error.code() == Some("TransactionConflictException") => {}
             outcome => return Ok(outcome),
         }
-        backoff.wait_or_fail("a write keeps meeting transactions").await?;
+        retries.wait_or_fail("a write keeps meeting transactions").await?;
     }
 }

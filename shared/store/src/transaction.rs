@@ -27,13 +27,14 @@ use deskless_domain::tickets::Ticket;
 use deskless_domain::tickets::queue::QueueRow;
 use deskless_domain::time::Time;
 use futures::FutureExt;
+use futures::future::BoxFuture;
 use serde::Serialize;
 use uuid::Uuid;
 
 use crate::encoding::{TOMBSTONE_TYPE, base_item, encode, encode_claim, number};
 use crate::item::{Item, PrimaryKey};
-use crate::table::RETRIES;
-use crate::{Backoff, Error, Record, Result, Table};
+use crate::retry::Retries;
+use crate::{Error, Record, Result, Table};
 
 /// The writes of one transaction. Writing a record also creates and deletes its claims as needed.
 pub struct Transaction {
@@ -182,6 +183,28 @@ impl Transaction {
         }
     }
 
+    fn with_events(mut self, events: Vec<NewEvent>) -> Result<Self> {
+        let grant = self.grant;
+        let at = self.now;
+        let writes = self.writes.len();
+        for details in events {
+            let event = Event {
+                id: EventId::generate(),
+                version: 0,
+                source: SourceItem::default(),
+                at,
+                actor: if details.is_by_system { Actor::System } else { grant.actor() },
+                api_key: grant.api_key().filter(|_| !details.is_by_system),
+                details,
+            };
+            self.writes.push((Write::Put(encode(&event)?), Condition::Any));
+        }
+        if self.writes.len() == writes {
+            return Err(Error::Failed("refused a change that has no event".to_owned()));
+        }
+        Ok(self)
+    }
+
     fn push_create<T: Record>(&mut self, record: &T) -> Result<()> {
         self.check_grant(record)?;
         self.push(Write::Put(encode(record)?), Condition::Absent);
@@ -261,30 +284,20 @@ impl Transaction {
 
 impl Table {
     /// Commits `transaction` together with the events that describe it. Fails if there are no events.
-    pub async fn commit(
+    pub fn commit(
         &self,
-        mut transaction: Transaction,
+        transaction: Transaction,
         events: impl IntoIterator<Item = NewEvent>,
-    ) -> Result<()> {
-        let grant = transaction.grant;
-        let at = transaction.now;
-        let writes = transaction.writes.len();
-        for details in events {
-            let event = Event {
-                id: EventId::generate(),
-                version: 0,
-                source: SourceItem::default(),
-                at,
-                actor: if details.is_by_system { Actor::System } else { grant.actor() },
-                api_key: grant.api_key().filter(|_| !details.is_by_system),
-                details,
-            };
-            transaction.writes.push((Write::Put(encode(&event)?), Condition::Any));
-        }
-        if transaction.writes.len() == writes {
-            return Err(Error::Failed("refused a change that has no event".to_owned()));
-        }
-        self.transact(transaction).await
+    ) -> BoxFuture<'_, Result<()>> {
+        self.commit_with_events(transaction, events.into_iter().collect())
+    }
+
+    fn commit_with_events(
+        &self,
+        transaction: Transaction,
+        events: Vec<NewEvent>,
+    ) -> BoxFuture<'_, Result<()>> {
+        Box::pin(async move { self.transact(transaction.with_events(events)?).await })
     }
 
     /// Commits bookkeeping that needs no event, such as a token rotation, a socket, or marking a notification
@@ -318,12 +331,16 @@ impl Table {
         self.action(Write::Delete(key), expected)
     }
 
-    pub(crate) async fn send_transaction(&self, actions: Vec<TransactWriteItem>) -> Result<()> {
+    pub(crate) fn send_transaction(&self, actions: Vec<TransactWriteItem>) -> BoxFuture<'_, Result<()>> {
+        self.send_with_retries(actions).boxed()
+    }
+
+    async fn send_with_retries(&self, actions: Vec<TransactWriteItem>) -> Result<()> {
         let request = self.client.transact_write_items().set_transact_items(Some(actions));
         // The idempotency token lets a repeat of a committed transaction succeed without applying twice.
         let mut token = Uuid::new_v4();
         let sent = Arc::new(AtomicU32::new(0));
-        let mut backoff = Backoff::new(RETRIES);
+        let mut retries = Retries::new();
         loop {
             let counter = sent.clone();
             let call = request.clone().client_request_token(token).customize().mutate_request(move |_| {
@@ -346,7 +363,7 @@ impl Table {
                 }
                 _ => return Err(error.into()),
             }
-            backoff.wait_or_fail("a transaction keeps being cancelled").await?;
+            retries.wait_or_fail("a transaction keeps being cancelled").await?;
         }
     }
 

@@ -3,11 +3,10 @@
 use aws_sdk_dynamodb::operation::update_item::UpdateItemError;
 use deskless_domain::articles::{Article, ArticleId, ArticleSummary, ArticleTerms, Catalog, Feedback};
 use deskless_domain::id::CompanyId;
-use futures::FutureExt;
 
 use super::tenant;
 use crate::encoding::number;
-use crate::table::retry_on_transaction_conflict;
+use crate::table::send_update;
 use crate::{Key, ListQuery, Record, Result, Table};
 
 const ARTICLE: &str = "ARTICLE#";
@@ -60,11 +59,12 @@ impl Table {
     /// It has no event, since anyone could fill the audit log with them. It does nothing if the article has been deleted.
     pub async fn count_vote(&self, article: &Article, is_helpful: bool) -> Result<()> {
         let key = article_feedback(article.company, article.id).0;
-        let add = (self.client.update_item().table_name(&self.name).set_key(Some(key.to_item())))
+        let add = self
+            .update(&key)
             .update_expression(if is_helpful { "ADD helpful :one" } else { "ADD not_helpful :one" })
             .condition_expression("attribute_exists(pk)")
             .expression_attribute_values(":one", number(1));
-        match retry_on_transaction_conflict(|| add.clone().send().boxed()).await? {
+        match send_update(add).await? {
             Err(error)
                 if !error
                     .as_service_error()

@@ -5,11 +5,10 @@ use std::time::Duration;
 use aws_sdk_dynamodb::operation::update_item::UpdateItemError;
 use deskless_domain::mail::quota::{MailQuota, MailUsage};
 use deskless_domain::time::Time;
-use futures::FutureExt;
 
 use crate::encoding::{number, string};
 use crate::item::PrimaryKey;
-use crate::table::retry_on_transaction_conflict;
+use crate::table::send_update;
 use crate::{FORMAT, Result, Table};
 
 const KEPT_FOR: Duration = Duration::from_hours(48);
@@ -34,8 +33,8 @@ impl Table {
             return Ok(false);
         }
         let names = ["type", "format", "ttl"].map(|name| (format!("#{name}"), name.to_owned()));
-        let count = (self.client.update_item().table_name(&self.name))
-            .set_key(Some(key(quota, now).to_item()))
+        let count = self
+            .update(&key(quota, now))
             .update_expression(
                 "SET #type = :type, #format = :format, #ttl = :ttl ADD sent :one, automated :automated",
             )
@@ -50,7 +49,7 @@ impl Table {
             .expression_attribute_values(":automated", number(u8::from(is_automatic)))
             .expression_attribute_values(":limit", number(quota.limit.0))
             .expression_attribute_values(":automatic_limit", number(automatic_limit));
-        match retry_on_transaction_conflict(|| count.clone().send().boxed()).await? {
+        match send_update(count).await? {
             Ok(_) => Ok(true),
             Err(error) => match error.as_service_error() {
                 Some(UpdateItemError::ConditionalCheckFailedException(_)) => Ok(false),
