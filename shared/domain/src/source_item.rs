@@ -12,8 +12,8 @@ use std::sync::Arc;
 pub struct SourceItem(Option<Arc<dyn Any + Send + Sync>>);
 
 impl SourceItem {
-    pub fn new(item: impl Any + Send + Sync) -> Self {
-        Self(Some(Arc::new(item)))
+    pub fn new(item: Arc<impl Any + Send + Sync>) -> Self {
+        Self(Some(item))
     }
 
     pub fn get<T: Any>(&self) -> Option<&T> {

@@ -1,11 +1,14 @@
 //! Converting a record to a DynamoDB item and back. `item.rs` defines the terms.
 
+use std::collections::HashMap;
+use std::sync::Arc;
+
 use aws_sdk_dynamodb::types::AttributeValue;
 use deskless_domain::SourceItem;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use crate::item::{Claim, ClaimOwner, IndexEntry, Item, PrimaryKey};
+use crate::item::{Claim, ClaimOwner, Fields, IndexEntry, Item, PrimaryKey};
 use crate::{Error, Record, Result, unknown_attributes};
 
 /// The format of the data that this version writes, and the newest that it reads. docs/table.md says when it
@@ -18,7 +21,13 @@ pub(crate) const TOMBSTONE_TYPE: &str = "tombstone";
 
 /// Encodes `fields` as an item, and adds the attributes that every item has.
 pub(crate) fn base_item(key: &PrimaryKey, tag: &str, fields: impl Serialize) -> Result<Item> {
-    let mut item: Item = serde_dynamo::to_item(fields)?;
+    with_base_attributes(key, tag, serde_dynamo::to_attribute_value(fields)?)
+}
+
+fn with_base_attributes(key: &PrimaryKey, tag: &str, fields: Fields) -> Result<Item> {
+    let AttributeValue::M(mut item) = fields.into() else {
+        return Err(Error::Failed(format!("a {tag} has no named fields")));
+    };
     item.extend(key.to_item());
     item.insert("type".to_owned(), string(tag));
     item.insert("format".to_owned(), number(FORMAT));
@@ -38,7 +47,7 @@ pub(crate) fn encode<T: Record>(record: &T) -> Result<Item> {
 }
 
 fn encode_known<T: Record>(record: &T) -> Result<Item> {
-    let mut item = base_item(&record.key().0, T::TYPE, record)?;
+    let mut item = with_base_attributes(&record.key().0, T::TYPE, record.to_fields()?)?;
     // The claims are listed on the item, so that a purge can delete them without knowing its type.
     let claims: Vec<_> =
         record.claims().into_iter().map(|claim| AttributeValue::M(claim.key.to_item())).collect();
@@ -50,7 +59,7 @@ fn encode_known<T: Record>(record: &T) -> Result<Item> {
 
 fn restore_unknown_attributes<T: Record>(record: &T, item: &mut Item) -> Result<()> {
     let Some(stored) = record.source().and_then(SourceItem::get::<Item>) else { return Ok(()) };
-    let Some(as_read) = decode_fields::<T>(T::TYPE, stored.clone())? else { return Ok(()) };
+    let Some(as_read) = decode_copy::<T>(stored)? else { return Ok(()) };
     unknown_attributes::restore(stored, &encode_known(&as_read)?, item);
     let known_claims: Vec<_> = as_read.claims().into_iter().map(|claim| claim.key).collect();
     for claim in claims_of(stored).filter(|claim| !known_claims.contains(claim)) {
@@ -91,25 +100,61 @@ pub(crate) fn encode_claim<T: Record>(claim: &Claim, record: &T) -> Result<Item>
 }
 
 /// Returns `None` for an item of another type, such as a tombstone that replaced the record.
-pub(crate) fn decode<T: Record>(item: Item) -> Result<Option<T>> {
-    let Some(mut record) = decode_fields::<T>(T::TYPE, item.clone())? else { return Ok(None) };
+pub(crate) fn decode<T: Record>(item: impl Into<Arc<Item>>) -> Result<Option<T>> {
+    let item = item.into();
+    let Some(mut record) = decode_copy::<T>(&item)? else { return Ok(None) };
     if let Some(source) = record.source_mut() {
         *source = SourceItem::new(item);
     }
     Ok(Some(record))
 }
 
-pub(crate) fn decode_fields<T: DeserializeOwned>(tag: &str, mut item: Item) -> Result<Option<T>> {
-    if let Some(format) = integer(&item, "format").filter(|format| *format > FORMAT) {
-        return Err(Error::NewerFormat(format));
-    }
-    if text(&item, "type") != tag {
+/// Like [`decode`], but the record does not keep its source item.
+pub(crate) fn decode_read_only<T: Record>(item: Item) -> Result<Option<T>> {
+    Ok(into_fields(T::TYPE, item)?.map(T::from_fields).transpose()?)
+}
+
+fn decode_copy<T: Record>(item: &Item) -> Result<Option<T>> {
+    Ok(copy_fields(T::TYPE, item)?.map(T::from_fields).transpose()?)
+}
+
+/// Decodes an item that is not a [`Record`].
+pub(crate) fn decode_fields<T: DeserializeOwned>(tag: &str, item: &Item) -> Result<Option<T>> {
+    Ok(copy_fields(tag, item)?.map(serde_dynamo::from_attribute_value).transpose()?)
+}
+
+fn into_fields(tag: &str, item: Item) -> Result<Option<Fields>> {
+    if !is_of_type(&item, tag)? {
         return Ok(None);
     }
-    // Half of a ticket's attributes are keys. Dropping them first avoids converting values that are never
-    // used.
-    item.retain(|name, _| !is_index_key(name) && !["pk", "sk", CLAIMS].contains(&name.as_str()));
-    Ok(Some(serde_dynamo::from_item(item)?))
+    let mut fields = HashMap::with_capacity(item.len());
+    fields.extend(
+        item.into_iter().filter(|(name, _)| is_field(name)).map(|(name, value)| (name, value.into())),
+    );
+    Ok(Some(Fields::M(fields)))
+}
+
+fn copy_fields(tag: &str, item: &Item) -> Result<Option<Fields>> {
+    if !is_of_type(item, tag)? {
+        return Ok(None);
+    }
+    let mut fields = HashMap::with_capacity(item.len());
+    for (name, value) in item.iter().filter(|(name, _)| is_field(name)) {
+        fields.insert(name.clone(), value.clone().into());
+    }
+    Ok(Some(Fields::M(fields)))
+}
+
+fn is_of_type(item: &Item, tag: &str) -> Result<bool> {
+    match integer(item, "format").filter(|format| *format > FORMAT) {
+        Some(format) => Err(Error::NewerFormat(format)),
+        None => Ok(text(item, "type") == tag),
+    }
+}
+
+/// Half of a ticket's attributes are keys. Leaving them out avoids converting values that are never used.
+fn is_field(attribute: &str) -> bool {
+    !is_index_key(attribute) && !["pk", "sk", CLAIMS].contains(&attribute)
 }
 
 /// The format of the item that `record` was read from.

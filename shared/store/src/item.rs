@@ -26,6 +26,9 @@ use uuid::Uuid;
 use crate::encoding::{string, text};
 
 pub(crate) type Item = HashMap<String, AttributeValue>;
+/// The attributes of an item that belong to its record, as a map in the form that serde reads and writes.
+/// `serde_dynamo::Item` would build the map anew in each conversion.
+pub(crate) type Fields = serde_dynamo::AttributeValue;
 
 /// A type that is stored in the table. Its implementation is the only place that defines its type tag and
 /// keys.
@@ -36,6 +39,12 @@ pub trait Record: Serialize + DeserializeOwned + Clone + Send + Sync + 'static {
     type Read: Send;
 
     fn into_read(self) -> Self::Read;
+
+    /// This and [`Record::from_fields`] are not generic, so that serde's code for a record is compiled once, in this
+    /// crate.
+    fn to_fields(&self) -> serde_dynamo::Result<Fields>;
+
+    fn from_fields(fields: Fields) -> serde_dynamo::Result<Self>;
 
     fn key(&self) -> Key<Self>;
 

@@ -21,6 +21,14 @@ macro_rules! record {
         fn into_read(self) -> Self::Read {
             $wrap(self)
         }
+
+        fn to_fields(&self) -> serde_dynamo::Result<$crate::item::Fields> {
+            serde_dynamo::to_attribute_value(self)
+        }
+
+        fn from_fields(fields: $crate::item::Fields) -> serde_dynamo::Result<Self> {
+            serde_dynamo::from_attribute_value(fields)
+        }
     };
     (@version) => {
         record!(@source);
@@ -72,13 +80,13 @@ mod unrouted_mail;
 mod view;
 
 pub use config::ConfigCount;
-pub use counters::{CountedTicket, TicketCounters};
-pub use event::event_in;
+pub use counters::{CountedTicket, CounterUpdate, TicketCounters};
+pub use event::{event_in, event_partition};
 pub use mail::MailNameClaim;
 pub use notification::UnreadNotification;
 pub use object::ObjectKey;
 pub use queue::{MAX_QUEUE_ROWS, QueueRows};
-pub use rate_limit::RateLimit;
+pub use rate_limit::{RateLimit, RateLimitKey};
 
 /// Keys to read with [`crate::BatchLoader`].
 pub mod keys {

@@ -11,7 +11,7 @@ use uuid::Uuid;
 
 use super::manifest::Manifest;
 use super::pending_partition;
-use crate::encoding::{decode, decode_fields, text};
+use crate::encoding::{decode, decode_read_only, text};
 use crate::{Key, Record, Result, Table};
 
 /// More terms than this take several rows, which keeps a row far under DynamoDB's limit.
@@ -65,7 +65,7 @@ impl Table {
                 if text(&item, "type") == Manifest::TYPE {
                     manifest = decode(item)?;
                 } else {
-                    rows.extend(decode_fields::<PendingRow>(PendingRow::TYPE, item)?);
+                    rows.extend(decode_read_only::<PendingRow>(item)?);
                 }
             }
         }

@@ -131,7 +131,7 @@ impl<'t> SegmentStore<'t> {
 
     fn decode(self, mut item: Item) -> Result<StoredPage> {
         let key = text(&item, "sk").strip_prefix(&self.key("").sk).unwrap_or_default().to_owned();
-        match (item.remove(DATA), decode_fields(TYPE, item)?) {
+        match (item.remove(DATA), decode_fields(TYPE, &item)?) {
             (Some(AttributeValue::B(data)), Some(PageFields { version })) => {
                 Ok(StoredPage { page: SegmentPage { key, data: data.into_inner() }, version })
             }
