@@ -56,7 +56,7 @@ impl Range {
             prefix: String::new(),
         };
         let mut list = ListQuery::new(groups.iter().map(partition));
-        list.range = (prefix.clone(), format!("{prefix}{}", char::MAX));
+        list.plan.range = (prefix.clone(), format!("{prefix}{}", char::MAX));
         Self { prefix, list }
     }
 
@@ -105,7 +105,7 @@ impl Table {
             if page.next.is_none() || page.rows.len() == pagination.limit || batch == MAX_BATCHES {
                 break;
             }
-            candidates = self.candidates(&range.list, page.next.as_deref(), BATCH_READ).await?;
+            candidates = self.candidates(&range.list.plan, page.next.as_deref(), BATCH_READ).await?;
         }
         Ok(page)
     }
@@ -121,7 +121,7 @@ impl Table {
         ranges.retain(|range| after.is_none_or(|after| after.starts_with(&range.prefix)));
         let count = if ranges.len() == 1 { pagination.limit } else { BATCH_READ };
         let starts =
-            try_join_all(ranges.iter().map(|range| self.candidates(&range.list, after, count))).await?;
+            try_join_all(ranges.iter().map(|range| self.candidates(&range.list.plan, after, count))).await?;
         let read = ranges.into_iter().zip(starts);
         Ok(read.min_by_key(|(range, (rows, _))| (rows.len(), std::cmp::Reverse(range.prefix.len()))))
     }

@@ -38,7 +38,10 @@ pub async fn list(
 }
 
 /// All that the caller has in their own company, by name. `convert` keeps only what is needed of each.
-pub async fn all_by_name<T>(context: &RequestContext, convert: impl Fn(Macro) -> T) -> Result<Vec<T>> {
+pub async fn all_by_name<T: Send>(
+    context: &RequestContext,
+    convert: impl Fn(Macro) -> T + Sync,
+) -> Result<Vec<T>> {
     let access = context.begin().require_company_access(&Field::default(), Action::WorkTickets).await?;
     let list = lists::macros(access.company_id(), &[None, Some(context.claims()?.person)]);
     let named = |saved| {

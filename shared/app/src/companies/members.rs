@@ -131,7 +131,7 @@ async fn members(
     access: &CompanyAccess,
     department: DepartmentId,
     page_request: &PageRequest,
-    wanted: impl Fn(&Person) -> bool,
+    wanted: impl Fn(&Person) -> bool + Sync,
 ) -> Result<Paginated<Member>> {
     let member = |person| {
         let person = access.member(Some(person)).filter(&wanted)?;

@@ -39,11 +39,11 @@ impl<T> Paginated<T> {
 
 impl RequestContext {
     /// Reads one page of `list`. A row is left out if `keep` returns `None` for it.
-    pub(crate) async fn list_page<T: Record, U>(
+    pub(crate) async fn list_page<T: Record, U: Send>(
         &self,
         list: &ListQuery<T>,
         page_request: &PageRequest,
-        keep: impl FnMut(T::Read) -> Option<U>,
+        keep: impl FnMut(T::Read) -> Option<U> + Send,
     ) -> Result<Paginated<U>> {
         let page = self.app.table.page(list, self.pagination(page_request)?, keep).await?;
         Ok(self.paginated(page_request, page))

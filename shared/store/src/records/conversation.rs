@@ -58,7 +58,7 @@ pub fn comments(ticket: TicketId, with_internal: bool) -> ListQuery<Comment> {
 pub fn comments_from(ticket: TicketId, with_internal: bool, first: Option<CommentId>) -> ListQuery<Comment> {
     let mut list = comments(ticket, with_internal);
     if let Some(first) = first {
-        list.range.0 = first.to_string();
+        list.plan.range.0 = first.to_string();
     }
     list
 }

@@ -9,7 +9,7 @@ use deskless_domain::time::Time;
 
 use super::{company, conversation, person, tenant, ticket};
 use crate::encoding::decode;
-use crate::item::{IndexEntry, IndexPartition};
+use crate::item::{IndexEntry, IndexPartition, Item};
 use crate::transaction::Condition;
 use crate::{Key, ListQuery, Record, Result, Table};
 
@@ -23,7 +23,12 @@ const AUDIT_SHARDS: u128 = 4;
 
 /// Decodes the new image of a stream record. Returns `None` if it is not an event.
 pub fn event_in(image: serde_dynamo::Item) -> Result<Option<Event>> {
-    decode(image.into())
+    decode(Item::from(image))
+}
+
+/// The stream delivers the events of one partition in order.
+pub fn event_partition(event: &Event) -> String {
+    event.key().0.pk
 }
 
 /// A ticket's events, oldest first.
@@ -41,10 +46,10 @@ impl ListQuery<Event> {
     /// Only the events between two moments, both inclusive.
     pub fn during(mut self, since: Option<Time>, until: Option<Time>) -> Self {
         if let Some(since) = since {
-            self.range.0 = since.to_string();
+            self.plan.range.0 = since.to_string();
         }
         if let Some(until) = until {
-            self.range.1 = format!("{until}~");
+            self.plan.range.1 = format!("{until}~");
         }
         self
     }

@@ -71,7 +71,7 @@ impl Table {
         person: PersonId,
         limit: usize,
     ) -> Result<Vec<UnreadNotification>> {
-        let (rows, _) = self.candidates(&notifications(person, true), None, limit).await?;
+        let (rows, _) = self.candidates(&notifications(person, true).plan, None, limit).await?;
         let parse = |position: &str| {
             let mut ids = position.split('#').filter_map(|id| id.parse::<Uuid>().ok());
             Some(UnreadNotification { id: ids.next()?.into(), ticket: ids.next().map(TicketId::from) })

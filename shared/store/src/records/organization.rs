@@ -50,7 +50,7 @@ impl Table {
         limit: usize,
     ) -> Result<Vec<u64>> {
         let list = organization_members(company, organization).newest_first();
-        let (rows, _) = self.candidates(&list, None, limit).await?;
+        let (rows, _) = self.candidates(&list.plan, None, limit).await?;
         Ok(rows.iter().filter_map(|row| row.position.rsplit('#').next()?.parse().ok()).collect())
     }
 }

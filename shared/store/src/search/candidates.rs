@@ -6,7 +6,7 @@ use deskless_domain::id::CompanyId;
 use deskless_domain::tickets::Ticket;
 use fixedbitset::FixedBitSet;
 
-use crate::list::{Candidates, Partition, Row, take_first};
+use crate::list::{Candidates, ListPlan, Partition, Row, take_first};
 use crate::records::ticket::{at_position, partition_of, position_of};
 use crate::{ListQuery, Result, Table};
 
@@ -58,13 +58,13 @@ impl ListQuery<Ticket> {
     /// Leaves out most tickets that are not in `tickets`, without reading them. The list must be of the same
     /// company, highest number first.
     pub fn among(mut self, tickets: TicketSet) -> Self {
-        self.among = Some(tickets);
+        self.plan.among = Some(tickets);
         self
     }
 
     /// Only the tickets that exact search finds by all of `words`.
     pub fn containing(mut self, words: Vec<String>, with_notes: bool) -> Self {
-        self.term_filter = Some(TermFilter { words, with_notes });
+        self.plan.term_filter = Some(TermFilter { words, with_notes });
         self
     }
 }
@@ -74,9 +74,9 @@ impl Table {
     ///
     /// The list's keys rule out tickets cheaply, as far as they reach. That is far if the list is the shorter of
     /// the two. Otherwise the set's next tickets are candidates as they are.
-    pub(crate) async fn candidates_among<T>(
+    pub(crate) async fn candidates_among(
         &self,
-        list: &ListQuery<T>,
+        list: &ListPlan,
         tickets: &TicketSet,
         after: Option<&str>,
         count: usize,

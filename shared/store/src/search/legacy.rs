@@ -104,7 +104,8 @@ impl Table {
         };
         let mut lists: Vec<_> =
             [list].into_iter().chain(likely_rarest(lookups).into_iter().map(list_of)).collect();
-        let probes = try_join_all(lists.iter().map(|list| self.candidates(list, after, PROBE_ROWS))).await?;
+        let probes =
+            try_join_all(lists.iter().map(|list| self.candidates(&list.plan, after, PROBE_ROWS))).await?;
         Ok(lists.swap_remove(best_probe(&probes)))
     }
 
