@@ -14,15 +14,18 @@ use deskless_domain::integrations::import::ImportedTickets;
 use deskless_domain::integrations::import::preview::ImportError;
 use deskless_domain::jobs::JobId;
 use deskless_import::{Batch, CustomField, InputFile, PartResult, Plan, Settings, Tally};
+use futures::future::BoxFuture;
 
 /// Leaves room before Lambda's limit of 15 minutes.
 pub const RUN_TIME: Duration = Duration::from_mins(12);
 const LEASE_RENEWAL_INTERVAL: Duration = Duration::from_secs(30);
 
-pub async fn handle(worker: &Worker, id: JobId) -> Result<()> {
-    let Some(mut run) = ImportRun::take(worker, id).await? else { return Ok(()) };
-    let outcome = attempt(&mut run).await;
-    run.end(outcome).await
+pub fn handle(worker: &Worker, id: JobId) -> BoxFuture<'_, Result<()>> {
+    Box::pin(async move {
+        let Some(mut run) = ImportRun::take(worker, id).await? else { return Ok(()) };
+        let outcome = attempt(&mut run).await;
+        run.end(outcome).await
+    })
 }
 
 async fn attempt(run: &mut ImportRun<'_>) -> Result<(), Interruption> {

@@ -8,6 +8,7 @@ use deskless_app::notifications::realtime::{ConnectionHandler, message};
 use deskless_domain::input::Input;
 use deskless_domain::notifications::realtime::Activity;
 use deskless_domain::text::shorten;
+use futures::future::BoxFuture;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
@@ -50,26 +51,29 @@ enum Command {
     Report(Activity),
 }
 
-pub async fn handle(handler: &ConnectionHandler, event: SocketEvent) -> SocketResponse {
-    let socket = &event.request_context.connection_id;
-    let outcome = match event.request_context.event_type {
-        EventType::Connect => {
-            let token = event.query_string_parameters.as_ref().and_then(|query| query.get("token"));
-            handler.connect(socket, token.map_or("", String::as_str)).await
+pub fn handle(handler: &ConnectionHandler, event: SocketEvent) -> BoxFuture<'_, SocketResponse> {
+    Box::pin(async move {
+        let socket = &event.request_context.connection_id;
+        let outcome = match event.request_context.event_type {
+            EventType::Connect => {
+                let token = event.query_string_parameters.as_ref().and_then(|query| query.get("token"));
+                handler.connect(socket, token.map_or("", String::as_str)).await
+            }
+            EventType::Disconnect => handler.disconnect(socket).await,
+            EventType::Message => {
+                let request =
+                    event.body.and_then(|body| serde_json::from_str(&body).ok()).unwrap_or_default();
+                return SocketResponse {
+                    status_code: 200,
+                    body: Some(handle_message(handler, socket, &request).await),
+                };
+            }
+        };
+        SocketResponse {
+            status_code: outcome.map_or_else(|error| classify_error(&error).0, |()| 200),
+            body: None,
         }
-        EventType::Disconnect => handler.disconnect(socket).await,
-        EventType::Message => {
-            let request = event.body.and_then(|body| serde_json::from_str(&body).ok()).unwrap_or_default();
-            return SocketResponse {
-                status_code: 200,
-                body: Some(handle_message(handler, socket, &request).await),
-            };
-        }
-    };
-    SocketResponse {
-        status_code: outcome.map_or_else(|error| classify_error(&error).0, |()| 200),
-        body: None,
-    }
+    })
 }
 
 async fn handle_message(handler: &ConnectionHandler, socket: &str, request: &Value) -> String {

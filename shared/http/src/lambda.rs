@@ -21,16 +21,19 @@ const UNSAFE: &AsciiSet = &CONTROLS.add(b' ').add(b'"').add(b'#').add(b'<').add(
 const UNSAFE_IN_PATH: &AsciiSet = &UNSAFE.add(b'?').add(b'%');
 
 /// The whole `main` of an HTTP function. Clients are built once, before the first event.
-pub async fn run(api: Api) -> Result<(), Error> {
-    run_service(|environment| Ok(service(api, environment.app()?))).await
+pub fn run(api: Api) -> Result<(), Error> {
+    run_service(|environment| Ok(service(api, environment.app()?)))
 }
 
-pub async fn run_service(
-    build: impl FnOnce(&Environment) -> Result<Router, SettingError>,
-) -> Result<(), Error> {
-    let routes =
-        Environment::start_function(build)?.map_request(copy_gateway_context).map_request(drop_charset);
-    lambda_runtime::run(Adapter::from(routes).map_request(reencode_uri)).await
+pub fn run_service(build: impl FnOnce(&Environment) -> Result<Router, SettingError>) -> Result<(), Error> {
+    serve(Environment::start_function(build)?)
+}
+
+/// Neither generic nor `async`, so that Lambda's runtime is compiled once for all functions.
+fn serve(router: Router) -> Result<(), Error> {
+    let routes = router.map_request(copy_gateway_context).map_request(drop_charset);
+    let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
+    runtime.block_on(lambda_runtime::run(Adapter::from(routes).map_request(reencode_uri)))
 }
 
 /// API Gateway delivers the path decoded and the query as it was sent. `lambda_http` panics if they do not

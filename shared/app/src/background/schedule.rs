@@ -2,6 +2,7 @@
 
 use std::time::Instant;
 
+use futures::future::BoxFuture;
 use tokio::sync::OnceCell;
 
 use super::{due_tickets, jobs};
@@ -21,17 +22,21 @@ impl Schedule {
 
     /// Does whatever is due, and starts nothing after `deadline`. Due tickets and jobs run concurrently, so that
     /// neither waits for the other.
-    pub async fn run(&self, deadline: Instant) -> Result<()> {
-        let backfill = self.start_backfill().await;
-        let (tickets, jobs) = futures::join!(
-            due_tickets::visit_due_tickets(&self.worker, deadline),
-            jobs::run_due_jobs(&self.worker, deadline)
-        );
-        backfill.and(tickets).and(jobs)
+    pub fn run(&self, deadline: Instant) -> BoxFuture<'_, Result<()>> {
+        Box::pin(async move {
+            let backfill = self.start_backfill().await;
+            let (tickets, jobs) = futures::join!(
+                due_tickets::visit_due_tickets(&self.worker, deadline),
+                jobs::run_due_jobs(&self.worker, deadline)
+            );
+            backfill.and(tickets).and(jobs)
+        })
     }
 
     /// Creates the backfill job, if this version has not run before. If that fails, the next call tries again.
-    pub async fn start_backfill(&self) -> Result<()> {
-        self.backfill_started.get_or_try_init(|| jobs::start_backfill(&self.worker)).await.copied()
+    pub fn start_backfill(&self) -> BoxFuture<'_, Result<()>> {
+        Box::pin(async move {
+            self.backfill_started.get_or_try_init(|| jobs::start_backfill(&self.worker)).await.copied()
+        })
     }
 }
