@@ -15,7 +15,7 @@ use crate::context::retry_on_conflict;
 use crate::identity::passwords::HashOnce;
 use crate::identity::people::{NewUser, commit_new_person};
 use crate::identity::two_factor;
-use crate::reports::counters::count_ticket;
+use crate::reports::counters::count_tickets;
 use crate::search::indexing::{IndexTrigger, index_ticket};
 use crate::{Result, Worker};
 
@@ -81,7 +81,7 @@ pub async fn rebuild(worker: &Worker, company: &Company) -> Result<u64> {
         if worker.read(keys::ticket(id)).await?.is_none() {
             return Ok(0);
         }
-        count_ticket(worker, worker.table.loader(), company.id, id).await.map(|()| 1)
+        count_tickets(worker, worker.table.loader(), company.id, &[id].into()).await.map(|()| 1)
     };
     let numbers = 1..=worker.table.last_ticket_number(worker.system, company.id).await?;
     let rebuilds = stream::iter(numbers.filter_map(|number| TicketId::new(company.id, number)))

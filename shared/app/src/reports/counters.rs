@@ -1,13 +1,16 @@
 //! The side effect that keeps the dashboard's counters and the reports' aggregates up to date.
 
+use std::collections::BTreeSet;
+
+use deskless_domain::companies::Company;
 use deskless_domain::events::{Event, EventKind, FieldName};
 use deskless_domain::id::{CompanyId, TicketId};
 use deskless_domain::reports::{History, Reply, TicketFacts};
 use deskless_domain::tickets::Ticket;
-use deskless_store::{Backoff, BatchLoader, CountedTicket, ReportItems, keys, lists};
-use futures::try_join;
+use deskless_store::{Backoff, BatchLoader, CountedTicket, CounterUpdate, ReportItems, keys, lists};
+use futures::{StreamExt, TryStreamExt, stream, try_join};
 
-use crate::context::{EventContext, MAX_EFFECT_RETRIES};
+use crate::context::{EventBatch, EventContext, MAX_EFFECT_RETRIES, TICKETS_AT_ONCE};
 use crate::{Result, Worker};
 
 /// The stream makes at most so many roll-ups in a row, so that it does not delay the events behind it.
@@ -19,11 +22,10 @@ pub(crate) fn prefetch(context: &mut EventContext) {
     }
 }
 
-pub(crate) async fn on_event(context: EventContext<'_>) -> Result<()> {
-    if !changes_counters(context.event) {
-        return Ok(());
-    }
-    count_ticket(context.worker, context.loader, context.company, context.ticket).await
+/// Counts each of the events' tickets once.
+pub(crate) async fn on_events(batch: EventBatch<'_>) -> Result<()> {
+    let tickets = batch.events.iter().filter(|(_, event)| changes_counters(event)).map(|(ticket, _)| *ticket);
+    count_tickets(batch.worker, batch.loader, batch.company, &tickets.collect()).await
 }
 
 fn changes_counters(Event { actor, details: event, .. }: &Event) -> bool {
@@ -50,16 +52,16 @@ fn changes_counters(Event { actor, details: event, .. }: &Event) -> bool {
     by_kind || is_staff_reply || counted_fields.into_iter().any(|field| event.change(field).is_some())
 }
 
-/// Counts the ticket as it is now. So a repeated or late event does no harm.
-pub(crate) async fn count_ticket<'a>(
+/// Counts the tickets as they are now. So a repeated or late event does no harm.
+pub(crate) async fn count_tickets<'a>(
     worker: &'a Worker,
     mut loader: BatchLoader<'a>,
     company: CompanyId,
-    id: TicketId,
+    ids: &BTreeSet<TicketId>,
 ) -> Result<()> {
     let mut backoff = Backoff::new(MAX_EFFECT_RETRIES);
     loop {
-        match try_counting(worker, &mut loader, company, id).await {
+        match try_counting(worker, &mut loader, company, ids).await {
             Err(error) if error.is_stale() && backoff.wait().await => loader = worker.table.loader(),
             outcome => return outcome,
         }
@@ -70,25 +72,45 @@ async fn try_counting(
     worker: &Worker,
     loader: &mut BatchLoader<'_>,
     company: CompanyId,
-    id: TicketId,
+    ids: &BTreeSet<TicketId>,
 ) -> Result<()> {
-    loader.prefetch(keys::ticket(id));
-    loader.prefetch(keys::ticket_counters(id));
+    if ids.is_empty() {
+        return Ok(());
+    }
+    for id in ids {
+        loader.prefetch(keys::ticket(*id));
+        loader.prefetch(keys::ticket_counters(*id));
+    }
     let Some(company) = loader.get(keys::company(company)).await? else { return Ok(()) };
     let company = worker.system.open(company);
+    let preparations: Vec<_> =
+        ids.iter().map(|id| prepare_update(worker, loader.clone(), &company, *id)).collect();
+    let prepared: Vec<_> = stream::iter(preparations).buffered(TICKETS_AT_ONCE).try_collect().await?;
+    let (updates, turns): (Vec<_>, Vec<_>) = prepared.into_iter().flatten().unzip();
+    worker.table.update_counters(worker.system, updates).await?;
+    if turns.contains(&true) {
+        let generation = company.counter_generation;
+        roll_up(worker, ReportItems { company_number: company.id.number(), generation }).await?;
+    }
+    Ok(())
+}
+
+/// Returns the ticket's update, and whether it is its turn to roll up. `None` if it is counted already.
+async fn prepare_update(
+    worker: &Worker,
+    mut loader: BatchLoader<'_>,
+    company: &Company,
+    id: TicketId,
+) -> Result<Option<(CounterUpdate, bool)>> {
     let ticket = loader.get(keys::ticket(id)).await?.map(|ticket| worker.system.open(ticket));
     let stored = loader.get(keys::ticket_counters(id)).await?;
     let generation = company.counter_generation;
     let counted = CountedTicket { id, ticket: ticket.as_ref(), generation, time_zone: &company.time_zone };
     if stored.as_ref().is_some_and(|stored| stored.is_up_to_date(&counted)) {
-        return Ok(());
+        return Ok(None);
     }
     let facts = load_facts(worker, &counted).await?;
-    worker.table.update_counters(worker.system, stored, &counted, facts).await?;
-    if is_turn_to_roll_up(worker, &counted) {
-        roll_up(worker, ReportItems { company_number: company.id.number(), generation }).await?;
-    }
-    Ok(())
+    Ok(Some((CounterUpdate::new(stored, &counted, facts), is_turn_to_roll_up(worker, &counted))))
 }
 
 async fn load_facts(worker: &Worker, counted: &CountedTicket<'_>) -> Result<Option<TicketFacts>> {

@@ -1,18 +1,21 @@
 //! The side effect that keeps a ticket's search document up to date.
 
+use std::collections::{BTreeMap, BTreeSet};
+
 use deskless_domain::companies::Company;
 use deskless_domain::events::{EventKind, FieldChange, FieldName, NewEvent};
 use deskless_domain::id::{CompanyId, PersonId, TicketId};
+use deskless_domain::identity::person::Person;
 use deskless_domain::input::Input;
 use deskless_domain::search::SearchDocument;
 use deskless_domain::tickets::Ticket;
 use deskless_domain::tickets::conversation::{Attachment, Comment, CommentBody, Visibility};
 use deskless_store::{Backoff, BatchLoader, IndexUpdate, StoredDocument, keys};
-use futures::try_join;
+use futures::{StreamExt, TryStreamExt, stream, try_join};
 
 use super::contents::{merged_contents, searched_comments, searched_files};
 use super::merging;
-use crate::context::{EventContext, MAX_EFFECT_RETRIES};
+use crate::context::{EventBatch, EventContext, MAX_EFFECT_RETRIES, TICKETS_AT_ONCE};
 use crate::{Result, Worker};
 
 const SEARCHED_FIELDS: [FieldName; 7] = [
@@ -25,7 +28,8 @@ const SEARCHED_FIELDS: [FieldName; 7] = [
     FieldName::Filename,
 ];
 
-#[derive(Clone, Copy, PartialEq)]
+/// Of the first three, a later one covers the earlier ones.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum IndexTrigger {
     Created,
     /// A change that gave the ticket no file.
@@ -79,24 +83,37 @@ pub(crate) fn prefetch_for(
     }
 }
 
-pub(crate) async fn on_event(context: EventContext<'_>) -> Result<()> {
-    let EventContext { worker, mut loader, event, company, ticket, .. } = context;
-    let Some(trigger) = IndexTrigger::of(&event.details) else { return Ok(()) };
-    let stored = loader.get(keys::ticket(ticket)).await?.map(|ticket| worker.system.open(ticket));
-    // The event of a merged ticket's deletion names its survivor.
-    let former_survivor = event.details.change(FieldName::MergedInto).and_then(FieldChange::old_value);
-    index_ticket(worker, loader, company, ticket, trigger).await?;
-    index_survivors(worker, company, stored.and_then(|ticket| ticket.merged_into).or(former_survivor))
-        .await?;
-    if deletes_text(&event.details) {
+/// Indexes each of the events' tickets once.
+pub(crate) async fn on_events(batch: EventBatch<'_>) -> Result<()> {
+    let EventBatch { worker, mut loader, company, events } = batch;
+    let mut triggers = BTreeMap::new();
+    let mut survivors = BTreeSet::new();
+    let mut has_deleted_text = false;
+    for (ticket, event) in events {
+        let Some(trigger) = IndexTrigger::of(&event.details) else { continue };
+        let strongest = triggers.entry(ticket).or_insert(trigger);
+        *strongest = trigger.max(*strongest);
+        // The event of a merged ticket's deletion names its survivor.
+        survivors
+            .extend(event.details.change(FieldName::MergedInto).and_then(FieldChange::old_value::<TicketId>));
+        has_deleted_text |= deletes_text(&event.details);
+    }
+    let tickets = loader.get_all(triggers.keys().copied().map(keys::ticket).collect()).await?;
+    survivors.extend(tickets.into_iter().filter_map(|ticket| worker.system.open(ticket).merged_into));
+
+    index_tickets(worker, loader, company, &triggers).await?;
+    for survivor in survivors {
+        index_survivors(worker, company, survivor).await?;
+    }
+    if has_deleted_text {
         merging::apply_removals(worker, company).await?;
     }
     Ok(())
 }
 
 /// A merged ticket's words are also in the document of each ticket that it has been merged into, from `first` on.
-async fn index_survivors(worker: &Worker, company: CompanyId, first: Option<TicketId>) -> Result<()> {
-    for survivor in worker.merge_chain(first).await? {
+async fn index_survivors(worker: &Worker, company: CompanyId, first: TicketId) -> Result<()> {
+    for survivor in worker.merge_chain(Some(first)).await? {
         index_ticket(worker, worker.table.loader(), company, survivor.id, IndexTrigger::Edited).await?;
     }
     Ok(())
@@ -112,63 +129,101 @@ fn deletes_text(details: &NewEvent) -> bool {
     kinds.contains(&details.kind) || is_erasure || is_merged_deleted
 }
 
-/// Indexes the ticket's current state, or takes it out of the index if it is deleted. So a repeated or late event
-/// does no harm.
 pub(crate) async fn index_ticket(
     worker: &Worker,
-    mut loader: BatchLoader<'_>,
+    loader: BatchLoader<'_>,
     company: CompanyId,
     id: TicketId,
     trigger: IndexTrigger,
 ) -> Result<()> {
+    index_tickets(worker, loader, company, &[(id, trigger)].into()).await
+}
+
+/// Indexes the tickets' current state, and takes those that are deleted out of the index. So a repeated or late event
+/// does no harm.
+pub(crate) async fn index_tickets(
+    worker: &Worker,
+    mut loader: BatchLoader<'_>,
+    company: CompanyId,
+    triggers: &BTreeMap<TicketId, IndexTrigger>,
+) -> Result<()> {
+    if triggers.is_empty() {
+        return Ok(());
+    }
     let mut backoff = Backoff::new(MAX_EFFECT_RETRIES);
     loop {
-        prefetch_for(&mut loader, company, id, trigger);
-        match update_document(worker, &mut loader, company, id, trigger).await {
+        triggers.iter().for_each(|(id, trigger)| prefetch_for(&mut loader, company, *id, *trigger));
+        match update_documents(worker, &mut loader, company, triggers).await {
             Err(error) if error.is_stale() && backoff.wait().await => loader = worker.table.loader(),
             outcome => break outcome?,
         }
     }
-    if trigger.deletes_legacy_terms()
-        && let Some(terms) = loader.get(keys::legacy_terms(id)).await?
-    {
-        worker.table.delete_legacy_terms(worker.system, &terms).await?;
+    for (id, trigger) in triggers {
+        if trigger.deletes_legacy_terms()
+            && let Some(terms) = loader.get(keys::legacy_terms(*id)).await?
+        {
+            worker.table.delete_legacy_terms(worker.system, &terms).await?;
+        }
     }
     Ok(())
 }
 
-async fn update_document(
+/// A ticket and its document, as they were read.
+struct IndexedTicket {
+    /// `None` if it has been deleted.
+    ticket: Option<Ticket>,
+    stored: Option<StoredDocument>,
+    trigger: IndexTrigger,
+}
+
+async fn update_documents(
     worker: &Worker,
     loader: &mut BatchLoader<'_>,
     company: CompanyId,
-    id: TicketId,
-    trigger: IndexTrigger,
+    triggers: &BTreeMap<TicketId, IndexTrigger>,
 ) -> Result<()> {
     // Erasing a company deletes its whole index.
     let Some(company) = loader.get(keys::company(company)).await? else { return Ok(()) };
     let company = worker.system.open(company);
-    let stored = loader.get(keys::search_document(id)).await?;
-    let update = match loader.get(keys::ticket(id)).await?.map(|ticket| worker.system.open(ticket)) {
-        Some(ticket) => {
-            let document = read_document(worker, &company, &ticket, stored.as_ref(), trigger).await?;
-            IndexUpdate::new(&ticket, stored, document, trigger == IndexTrigger::Rebuild)?
-        }
-        None => IndexUpdate::removal(stored),
-    };
-    // The job comes first. A repeat of this update would find nothing to remove, and so would not ask for it.
-    if update.removes_terms() {
+    let mut tickets = Vec::new();
+    for (&id, &trigger) in triggers {
+        let stored = loader.get(keys::search_document(id)).await?;
+        let ticket = loader.get(keys::ticket(id)).await?.map(|ticket| worker.system.open(ticket));
+        tickets.push(IndexedTicket { ticket, stored, trigger });
+    }
+    let updates = prepare_updates(worker, &company, tickets).await?;
+    // The job comes first. A repeat of these updates would find nothing to remove, and so would not ask for it.
+    if updates.iter().any(IndexUpdate::removes_terms) {
         merging::schedule_maintenance(worker, company.id).await?;
     }
-    worker.table.update_search_index(worker.system, &update).await?;
-    merging::after_update(worker, company.id, update.pending_bytes()).await;
+    worker.table.update_search_index(worker.system, &updates).await?;
+    merging::after_update(worker, company.id, updates.iter().map(IndexUpdate::pending_bytes).sum()).await;
     Ok(())
 }
 
-/// All of this is read after `stored`. So if it is out of date, the update that follows fails or is overwritten.
+/// All of this is read after the stored documents. So if it is out of date, the update fails or is overwritten.
+async fn prepare_updates(
+    worker: &Worker,
+    company: &Company,
+    tickets: Vec<IndexedTicket>,
+) -> Result<Vec<IndexUpdate>> {
+    let requesters: BTreeSet<_> =
+        tickets.iter().filter_map(|indexed| indexed.ticket.as_ref()?.requester).collect();
+    let requesters = &worker.read_people(requesters).await?;
+    let prepare = |IndexedTicket { ticket, stored, trigger }| async move {
+        let Some(ticket) = ticket else { return Ok(IndexUpdate::removal(stored)) };
+        let requester = requesters.iter().find(|person| Some(person.id) == ticket.requester);
+        let document = read_document(worker, company, &ticket, requester, stored.as_ref(), trigger).await?;
+        Ok(IndexUpdate::new(&ticket, stored, document, trigger == IndexTrigger::Rebuild)?)
+    };
+    stream::iter(tickets).map(prepare).buffered(TICKETS_AT_ONCE).try_collect().await
+}
+
 async fn read_document(
     worker: &Worker,
     company: &Company,
     ticket: &Ticket,
+    requester: Option<&Person>,
     stored: Option<&StoredDocument>,
     trigger: IndexTrigger,
 ) -> Result<SearchDocument> {
@@ -178,8 +233,7 @@ async fn read_document(
     let had_no_files = stored.is_some_and(|stored| stored.document.contents.files.is_empty());
     let has_no_files = is_new || (trigger == IndexTrigger::Edited && had_no_files);
     let table = &worker.table;
-    let (requester, comments, files) = try_join!(
-        worker.read_people(ticket.requester),
+    let (comments, files) = try_join!(
         async { if is_new { Ok(Vec::new()) } else { searched_comments(table, ticket.id, true).await } },
         async { if has_no_files { Ok(Vec::new()) } else { searched_files(table, ticket.id, true).await } },
     )?;
@@ -187,7 +241,7 @@ async fn read_document(
     let comments = comments.into_iter().map(|comment| worker.system.open(comment));
     let comments: Vec<_> = comments.chain(merged_comments).collect();
     let files: Vec<_> = files.into_iter().map(|file| worker.system.open(file)).chain(merged_files).collect();
-    Ok(SearchDocument::of(ticket, requester.first(), &comments, &files, company.search_language))
+    Ok(SearchDocument::of(ticket, requester, &comments, &files, company.search_language))
 }
 
 /// The texts of the merged tickets, as notes and internal files. So only staff find the survivor by them.

@@ -65,13 +65,14 @@ pub struct TicketFacts {
 }
 
 impl TicketFacts {
-    /// What turns `before` into `after`, in parts of at most `max_facts` facts.
-    pub fn difference(before: Option<&Self>, after: Option<&Self>, max_facts: usize) -> Vec<Self> {
+    /// What turns the sum of `before` into the sum of `after`, in parts of at most `max_facts` facts.
+    pub fn difference(before: &[&Self], after: &[&Self], max_facts: usize) -> Vec<Self> {
         let mut sums: Vec<Self> = Vec::new();
-        for (facts, sign) in before.map(|facts| (facts, -1)).into_iter().chain(after.map(|facts| (facts, 1)))
+        for (facts, sign) in
+            before.iter().map(|facts| (facts, -1)).chain(after.iter().map(|facts| (facts, 1)))
         {
-            let mut sum =
-                sums.pop_if(|sum| sum.dimensions == facts.dimensions).unwrap_or_else(|| facts.with([]));
+            let position = sums.iter().position(|sum| sum.dimensions == facts.dimensions);
+            let mut sum = position.map_or_else(|| facts.with([]), |position| sums.remove(position));
             facts.counts.iter().for_each(|(fact, count)| add_count(&mut sum.counts, *fact, sign * count));
             sums.push(sum);
         }

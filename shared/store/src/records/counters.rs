@@ -3,7 +3,7 @@
 //! Each ticket has a [`TicketCounters`] item, which lists the counters that include it. One transaction
 //! updates that item and the counters to match the ticket's current state. So replayed or reordered events
 //! never count a ticket twice. The item also has the ticket's facts for the reports, and the same transaction writes
-//! their pending rows.
+//! their pending rows. Several tickets can share the transaction, and then also its counter updates and rows.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -106,67 +106,96 @@ pub(crate) fn is_of_generation(item: &Item, generation: u32) -> bool {
     text(item, "sk").starts_with(&format!("{generation}#"))
 }
 
-/// The counters that go up or down by one, grouped by the sort key of the item that stores them.
-fn deltas_by_item(
-    generation: u32,
-    old: &BTreeSet<Counter>,
-    new: &BTreeSet<Counter>,
-) -> BTreeMap<String, Vec<(Counter, i8)>> {
+/// The change from what has been counted for a ticket to its present state.
+pub struct CounterUpdate {
+    stored: Option<TicketCounters>,
+    after: TicketCounters,
+}
+
+impl CounterUpdate {
+    pub fn new(stored: Option<TicketCounters>, counted: &CountedTicket, facts: Option<TicketFacts>) -> Self {
+        let after = TicketCounters {
+            ticket: counted.id,
+            version: stored.as_ref().map_or(0, |stored| stored.version + 1),
+            source: stored.as_ref().map(|stored| stored.source.clone()).unwrap_or_default(),
+            generation: stored.as_ref().map_or(0, |stored| stored.generation).max(counted.generation),
+            ticket_version: counted.ticket.map(Ticket::revision),
+            counts: counted.ticket.map(Counter::of).unwrap_or_default(),
+            time_zone: Some(counted.time_zone.clone()),
+            facts,
+        };
+        Self { stored, after }
+    }
+
+    /// What an earlier generation counted is not in this one's counters.
+    fn before(&self) -> Option<&TicketCounters> {
+        self.stored.as_ref().filter(|stored| stored.generation == self.after.generation)
+    }
+
+    fn changes_totals(&self) -> bool {
+        self.before()
+            .is_none_or(|before| (&before.counts, &before.facts) != (&self.after.counts, &self.after.facts))
+    }
+
+    fn condition(&self) -> Condition {
+        self.stored.as_ref().map_or(Condition::Absent, Condition::unchanged)
+    }
+}
+
+/// How much each counter changes in all, grouped by the sort key of the item that stores it.
+fn deltas_by_item(generation: u32, updates: &[CounterUpdate]) -> BTreeMap<String, Vec<(Counter, i64)>> {
+    let mut sums = BTreeMap::<Counter, i64>::new();
+    for update in updates {
+        let old = update.before().into_iter().flat_map(|before| &before.counts).map(|counter| (counter, -1));
+        for (counter, delta) in old.chain(update.after.counts.iter().map(|counter| (counter, 1))) {
+            *sums.entry(*counter).or_default() += delta;
+        }
+    }
     let mut deltas: BTreeMap<_, Vec<_>> = BTreeMap::new();
-    for counter in old.symmetric_difference(new) {
-        let delta = if new.contains(counter) { 1 } else { -1 };
-        deltas.entry(sort_key(generation, *counter)).or_default().push((*counter, delta));
+    for (counter, delta) in sums.into_iter().filter(|(_, delta)| *delta != 0) {
+        deltas.entry(sort_key(generation, counter)).or_default().push((counter, delta));
     }
     deltas
 }
 
 impl Table {
-    /// Updates the counters from `stored` to match the ticket, and the reports to match its `facts`. Fails with
-    /// [`Error::Stale`] if another worker updated them first.
-    pub async fn update_counters(
-        &self,
-        _: SystemAccess,
-        stored: Option<TicketCounters>,
-        counted: &CountedTicket<'_>,
-        facts: Option<TicketFacts>,
-    ) -> Result<()> {
-        let CountedTicket { id, ticket, generation, time_zone } = *counted;
-        let current = stored.as_ref().filter(|stored| stored.generation >= generation);
-        let generation = current.map_or(generation, |stored| stored.generation);
-        let old_counters = current.map(|stored| stored.counts.clone()).unwrap_or_default();
-        let counts = ticket.map(Counter::of).unwrap_or_default();
-        let deltas = deltas_by_item(generation, &old_counters, &counts);
-        let report_items = ReportItems { company_number: id.company_number(), generation };
-        let old_facts = current.and_then(|stored| stored.facts.as_ref());
-        let mut actions = self.pending_row_actions(report_items, old_facts, facts.as_ref())?;
-
-        // The record is written even if no counter changes, so that a slower worker with an older ticket
-        // fails.
-        let condition = stored.as_ref().map_or(Condition::Absent, Condition::unchanged);
-        let record = TicketCounters {
-            ticket: id,
-            version: stored.as_ref().map_or(0, |stored| stored.version + 1),
-            source: stored.map(|stored| stored.source).unwrap_or_default(),
-            generation,
-            ticket_version: ticket.map(Ticket::revision),
-            counts,
-            time_zone: Some(time_zone.clone()),
-            facts,
-        };
-        if deltas.is_empty() && actions.is_empty() {
-            return self.put(&record, condition).await;
+    /// Updates the counters and the reports for tickets of one company. Fails with [`Error::Stale`] if another worker
+    /// has counted one of them first. Some of the others may then have been counted.
+    pub async fn update_counters(&self, _: SystemAccess, updates: Vec<CounterUpdate>) -> Result<()> {
+        let (changing, unchanging): (Vec<_>, Vec<_>) =
+            updates.into_iter().partition(CounterUpdate::changes_totals);
+        // The record is written even if no total changes, so that a slower worker with an older ticket fails. A put costs
+        // half as much as a transaction.
+        try_join_all(unchanging.iter().map(|update| self.put(&update.after, update.condition()))).await?;
+        let generations: Vec<_> =
+            changing.chunk_by(|a, b| a.after.generation == b.after.generation).collect();
+        for same_generation in generations {
+            self.write_in_groups(same_generation, |group| self.counter_actions(group)).await?;
         }
-        let pk = partition(id.company_number(), id.number() % SHARDS);
-        for (sk, deltas) in deltas {
+        Ok(())
+    }
+
+    /// The updates must be of one generation. Only the sum of all shards is read, so any shard can take their deltas.
+    fn counter_actions(&self, updates: &[CounterUpdate]) -> Result<Vec<TransactWriteItem>> {
+        let TicketCounters { ticket: first, generation, .. } = updates[0].after;
+        let old_facts: Vec<_> = updates.iter().filter_map(|update| update.before()?.facts.as_ref()).collect();
+        let new_facts: Vec<_> = updates.iter().filter_map(|update| update.after.facts.as_ref()).collect();
+        let report_items = ReportItems { company_number: first.company_number(), generation };
+        let mut actions = self.pending_row_actions(report_items, &old_facts, &new_facts)?;
+
+        let pk = partition(first.company_number(), first.number() % SHARDS);
+        for (sk, deltas) in deltas_by_item(generation, updates) {
             actions.push(self.add_action(PrimaryKey { pk: pk.clone(), sk }, &deltas)?);
         }
-        actions.push(self.put_action(encode(&record)?, condition)?);
-        self.send_transaction(actions).await
+        for update in updates {
+            actions.push(self.put_action(encode(&update.after)?, update.condition())?);
+        }
+        Ok(actions)
     }
 
     /// Builds the update that adds to the counters in one item. Each counter is an attribute, whose name is
     /// the counter's JSON.
-    fn add_action(&self, key: PrimaryKey, deltas: &[(Counter, i8)]) -> Result<TransactWriteItem> {
+    fn add_action(&self, key: PrimaryKey, deltas: &[(Counter, i64)]) -> Result<TransactWriteItem> {
         let sums: Vec<_> = (0..deltas.len()).map(|n| format!("#c{n} :c{n}")).collect();
         let mut update = (Update::builder().table_name(&self.name).set_key(Some(key.to_item())))
             .update_expression(format!("SET #type = :type, #format = :format ADD {}", sums.join(", ")))

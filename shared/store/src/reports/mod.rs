@@ -103,12 +103,12 @@ impl ReportItems {
 }
 
 impl Table {
-    /// The writes of the pending rows that turn a ticket's facts from `before` into `after`.
+    /// The writes of the pending rows that turn tickets' facts from `before` into `after`.
     pub(crate) fn pending_row_actions(
         &self,
         items: ReportItems,
-        before: Option<&TicketFacts>,
-        after: Option<&TicketFacts>,
+        before: &[&TicketFacts],
+        after: &[&TicketFacts],
     ) -> Result<Vec<TransactWriteItem>> {
         let put = |difference| {
             let id = Uuid::now_v7();
@@ -128,7 +128,7 @@ impl Table {
     /// Oldest first, including those that the last roll-up has added and not deleted yet.
     async fn pending_rows(&self, items: ReportItems) -> Result<Vec<PendingRow>> {
         let found = self.items_between(items.pending(Uuid::nil()), items.pending(Uuid::max())).await?;
-        found.into_iter().filter_map(|item| decode_fields(PENDING_TYPE, item).transpose()).collect()
+        found.into_iter().filter_map(|item| decode_fields(PENDING_TYPE, &item).transpose()).collect()
     }
 
     async fn items_between(&self, first: PrimaryKey, last: PrimaryKey) -> Result<Vec<Item>> {
@@ -138,7 +138,7 @@ impl Table {
 }
 
 fn decode_aggregate(item: Item) -> Result<Aggregate> {
-    Ok(decode_fields::<AggregateItem>(AGGREGATE_TYPE, item)?.map(|item| item.aggregate).unwrap_or_default())
+    Ok(decode_fields::<AggregateItem>(AGGREGATE_TYPE, &item)?.map(|item| item.aggregate).unwrap_or_default())
 }
 
 #[cfg(test)]

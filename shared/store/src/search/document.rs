@@ -2,6 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
+use aws_sdk_dynamodb::types::TransactWriteItem;
 use deskless_auth::policy::SystemAccess;
 use deskless_domain::SourceItem;
 use deskless_domain::id::{CompanyId, TicketId};
@@ -107,14 +108,28 @@ impl IndexUpdate {
 }
 
 impl Table {
-    /// Fails with [`Error::Stale`] if another worker has updated the same document since it was read.
-    pub async fn update_search_index(&self, _: SystemAccess, update: &IndexUpdate) -> Result<()> {
-        let IndexUpdate { before, after, rows } = update;
+    /// Fails with [`Error::Stale`] if another worker has updated one of the documents since it was read. Some of the
+    /// other updates may then have been written.
+    pub async fn update_search_index(&self, _: SystemAccess, updates: &[IndexUpdate]) -> Result<()> {
+        let actions_of = |group: &[IndexUpdate]| {
+            let mut actions = Vec::new();
+            for update in group {
+                actions.extend(self.index_actions(update)?);
+            }
+            Ok(actions)
+        };
+        self.write_in_groups(updates, actions_of).await
+    }
+
+    fn index_actions(
+        &self,
+        IndexUpdate { before, after, rows }: &IndexUpdate,
+    ) -> Result<Vec<TransactWriteItem>> {
         let condition = before.as_ref().map_or(Condition::Absent, Condition::unchanged);
         let document_action = match (before, after) {
-            (None, None) => return Ok(()),
+            (None, None) => return Ok(Vec::new()),
             (Some(before), Some(after)) if rows.is_empty() && before.document == after.document => {
-                return Ok(());
+                return Ok(Vec::new());
             }
             (_, Some(after)) => self.put_action(encode(after)?, condition)?,
             (Some(before), None) => self.delete_action(before.key().0, condition)?,
@@ -123,7 +138,7 @@ impl Table {
         for row in rows {
             actions.push(self.put_action(encode(row)?, Condition::Any)?);
         }
-        self.send_transaction(actions).await
+        Ok(actions)
     }
 
     /// The documents of those tickets that have been indexed, by this version or by version 0.1.

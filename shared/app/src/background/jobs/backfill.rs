@@ -20,7 +20,7 @@ use futures::{StreamExt, TryStreamExt, stream};
 use super::organization_members::move_by_domain;
 use super::step::{STEP_SIZE, Step, next_ticket_numbers, save_company_progress};
 use crate::context::retry_on_conflict;
-use crate::reports::counters::count_ticket;
+use crate::reports::counters::count_tickets;
 use crate::runtime::job_queue;
 use crate::search::indexing::{self, IndexTrigger, index_ticket};
 use crate::tickets::write;
@@ -133,7 +133,7 @@ async fn backfill_ticket(
         }
         worker.table.backfill_ticket_keys(worker.system, &ticket).await?;
         index_ticket(worker, loader.clone(), company, id, trigger).await?;
-        count_ticket(worker, loader, company, id).await
+        count_tickets(worker, loader, company, &[id].into()).await
     })
     .await
 }

@@ -9,11 +9,10 @@ use deskless_store::{Pagination, lists};
 use futures::{StreamExt, TryStreamExt, stream};
 
 use super::step::{STEP_SIZE, Step, continue_from, next_ticket_numbers};
+use crate::context::TICKETS_AT_ONCE;
 use crate::search::indexing::{IndexTrigger, index_ticket};
 use crate::search::merging;
 use crate::{Result, Worker};
-
-const TICKETS_AT_ONCE: usize = 8;
 
 pub(super) async fn maintain_search_index(worker: &Worker, company: CompanyId) -> Result<Step> {
     Ok(if merging::maintain(worker, company).await? { Step::More } else { Step::Done })
