@@ -89,3 +89,43 @@ async fn one_bad_stream_record_is_dead_lettered_and_blocks_no_other() {
     assert_eq!(acme.owner.take_notifications().await, ["ticket.created"]);
     assert!(std::fs::read_to_string(app.data.path().join("failed/bad.json")).unwrap().contains("unheard.of"));
 }
+
+#[tokio::test]
+async fn a_batch_of_tickets_is_counted_and_indexed_with_few_writes() {
+    let app = TestApp::start().await;
+    let acme = app.create_company("acme").await;
+    let create_tickets = async |count| {
+        for _ in 0..count {
+            acme.owner.create_ticket(&acme, "Printer").await;
+        }
+    };
+    // These use up the hour's acknowledgements to the owner.
+    create_tickets(10).await;
+    app.settle().await;
+    let jobs = app.items_of_type("job").await.len();
+
+    create_tickets(60).await;
+    let cost = app.proxy.cost_of(app.settle()).await;
+    assert!(cost.writes < 20, "{cost:?}");
+    assert!(app.items_of_type("job").await.len() <= jobs + 1, "only the index may need a job");
+    assert_eq!(acme.owner.get("/api/v1/dashboard").await.is(200)["by_status"]["open"], 70);
+    assert_eq!(acme.owner.list("/api/v1/tickets?search=printers").await.as_array().unwrap().len(), 70);
+    let report = acme.owner.get("/api/v1/reports?group_by=priority").await.is(200);
+    assert_eq!(report["data"][0]["created"], 70);
+}
+
+#[tokio::test]
+async fn a_ticket_that_cannot_be_read_does_not_keep_the_rest_of_its_batch_from_being_counted_and_indexed() {
+    let app = TestApp::start().await;
+    let acme = app.create_company("acme").await;
+    for _ in 0..12 {
+        app.anon.create_ticket(&acme, "Printer").await;
+    }
+    let mut damaged = app.items_of_type("ticket").await.remove(0);
+    damaged["status"] = json!({"S": "unheard_of"});
+    app.put_item(&damaged).await;
+    app.settle_failing("").await;
+    assert_eq!(acme.owner.get("/api/v1/dashboard").await.is(200)["by_status"]["open"], 11);
+    assert_eq!(app.items_of_type("search_document").await.len(), 11);
+    assert_eq!(std::fs::read_dir(app.data.path().join("failed")).unwrap().count(), 1);
+}

@@ -27,8 +27,8 @@ async fn counters_follow_each_step_and_the_dashboard_reads_no_ticket() {
     for count in [16, 32] {
         for _ in 0..count {
             owner.create_ticket(&acme, "Help").await;
+            app.settle().await;
         }
-        app.settle().await;
         costs.push(app.proxy.cost_of(owner.get("/api/v1/dashboard?days=1")).await);
     }
     assert_eq!(costs[0], costs[1]);

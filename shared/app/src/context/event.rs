@@ -1,13 +1,18 @@
-//! What the side effects of one ticket event share.
+//! What the side effects of ticket events share.
 
 use deskless_domain::events::{Event, Subject};
-use deskless_domain::id::{CompanyId, TicketId};
+use deskless_domain::id::{CompanyId, PersonId, TicketId};
+use deskless_domain::identity::person::Person;
+use deskless_domain::notifications::realtime::{Channel, Subscription};
 use deskless_store::{BatchLoader, keys};
 
+use super::read_cache::ReadCache;
 use crate::Worker;
 
 /// How many times a side effect is retried after a conflict with another worker.
 pub(crate) const MAX_EFFECT_RETRIES: u32 = 8;
+/// How many tickets' conversations are read concurrently. This bounds the memory that they take.
+pub(crate) const TICKETS_AT_ONCE: usize = 8;
 
 /// One event on a ticket, as the stream delivers it. Each side effect gets a clone.
 #[derive(Clone)]
@@ -18,16 +23,44 @@ pub(crate) struct EventContext<'a> {
     pub ticket: TicketId,
     /// Has already read the ticket, the company, and whatever the side effects prefetched.
     pub loader: BatchLoader<'a>,
+    pub cache: &'a BatchCache,
+}
+
+/// Events on tickets of one company. It is for the side effects that depend on a ticket's state, and not on how it came
+/// about.
+#[derive(Clone)]
+pub(crate) struct EventBatch<'a> {
+    pub worker: &'a Worker,
+    pub company: CompanyId,
+    pub events: Vec<(TicketId, &'a Event)>,
+    pub loader: BatchLoader<'a>,
+}
+
+/// What many events of one batch of the stream would each read. It is read after all of them have happened.
+#[derive(Default)]
+pub(crate) struct BatchCache {
+    pub active_staff: ReadCache<CompanyId, Vec<Person>>,
+    pub subscriptions: ReadCache<Channel, Vec<Subscription>>,
+    /// Whether a recipient has had all the automatic emails of one kind that they may get this hour.
+    pub is_at_mail_limit: ReadCache<(CompanyId, PersonId, &'static str), bool>,
 }
 
 impl<'a> EventContext<'a> {
     /// Returns `None` for an event that is not about a ticket.
-    pub fn new(worker: &'a Worker, event: &'a Event) -> Option<Self> {
-        let Subject::Ticket(ticket) = event.details.subject else { return None };
-        let company = event.details.company?;
-        let mut loader = worker.table.loader();
+    pub fn new(
+        worker: &'a Worker,
+        event: &'a Event,
+        mut loader: BatchLoader<'a>,
+        cache: &'a BatchCache,
+    ) -> Option<Self> {
+        let (company, ticket) = ticket_of(event)?;
         loader.prefetch(keys::ticket(ticket));
         loader.prefetch(keys::company(company));
-        Some(Self { worker, event, company, ticket, loader })
+        Some(Self { worker, event, company, ticket, loader, cache })
     }
+}
+
+pub(crate) fn ticket_of(event: &Event) -> Option<(CompanyId, TicketId)> {
+    let Subject::Ticket(ticket) = event.details.subject else { return None };
+    Some((event.details.company?, ticket))
 }

@@ -6,6 +6,7 @@ mod event;
 pub(crate) mod idempotency;
 mod pagination;
 pub(crate) mod rate_limits;
+mod read_cache;
 mod request;
 mod unit_of_work;
 
@@ -13,4 +14,6 @@ pub use pagination::{PageRequest, Paginated};
 pub use request::RequestContext;
 pub(crate) use unit_of_work::{UnitOfWork, retry_on_conflict};
 
-pub(crate) use event::{EventContext, MAX_EFFECT_RETRIES};
+pub(crate) use event::{
+    BatchCache, EventBatch, EventContext, MAX_EFFECT_RETRIES, TICKETS_AT_ONCE, ticket_of,
+};

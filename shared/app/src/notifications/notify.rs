@@ -7,8 +7,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use deskless_domain::events::{Event, EventKind, TicketPart};
 use deskless_domain::id::PersonId;
-use deskless_domain::jobs::{Job, Task};
-use deskless_domain::mail::{EmailJob, TicketEmail, Trigger};
+use deskless_domain::mail::{TicketEmail, Trigger};
 use deskless_domain::notifications::Notification;
 use deskless_domain::tickets::Ticket;
 use deskless_store::keys;
@@ -17,9 +16,9 @@ use futures::{StreamExt, TryStreamExt, stream};
 use super::mentions::mentioned_people;
 use super::realtime::push_notification;
 use super::recipients::recipients;
+use crate::Result;
 use crate::context::EventContext;
-use crate::runtime::job_queue;
-use crate::{Result, Worker};
+use crate::mail::outbound::queue_ticket_email;
 
 const DELIVERED_AT_ONCE: usize = 8;
 
@@ -45,7 +44,7 @@ pub(crate) async fn on_event(mut context: EventContext<'_>) -> Result<()> {
     for person in people {
         let kind = kinds.get(&person).copied();
         if let Some(pending) = prepare(&mut context, person, kind, mentioned.contains(&person)).await? {
-            deliveries.push(deliver(worker, event, pending));
+            deliveries.push(deliver(context.clone(), pending));
         }
     }
     stream::iter(deliveries).buffer_unordered(DELIVERED_AT_ONCE).try_collect().await
@@ -65,7 +64,7 @@ async fn prepare(
     kind: Option<EventKind>,
     is_mentioned: bool,
 ) -> Result<Option<PendingNotification>> {
-    let EventContext { worker, event, company, ticket, ref mut loader } = *context;
+    let EventContext { worker, event, company, ticket, ref mut loader, .. } = *context;
     let stored_person = loader.get(keys::person(person)).await?;
     let stored_company = loader.get(keys::company(company)).await?;
     let Some(access) = worker.system.access_of(stored_person, stored_company) else { return Ok(None) };
@@ -84,20 +83,22 @@ async fn prepare(
     Ok(Some(PendingNotification { notification, sends_email }))
 }
 
-async fn deliver(worker: &Worker, event: &Event, pending: PendingNotification) -> Result<()> {
+async fn deliver(mut context: EventContext<'_>, pending: PendingNotification) -> Result<()> {
+    let worker = context.worker;
     let is_new = worker.table.save_notification(worker.system, &pending.notification).await?;
     if is_new {
-        push_notification(worker, &pending.notification).await?;
+        push_notification(&context, &pending.notification).await?;
     }
     if pending.sends_email {
-        queue_email(worker, event, &pending.notification).await?;
+        queue_email(&mut context, &pending.notification).await?;
     }
     Ok(())
 }
 
 /// A failed email causes no further email. A requester already gets a customer's email for replies and
 /// status. A change of status that came with a reply needs no email beside the reply's.
-async fn queue_email(worker: &Worker, event: &Event, notification: &Notification) -> Result<()> {
+async fn queue_email(context: &mut EventContext<'_>, notification: &Notification) -> Result<()> {
+    let event = context.event;
     let Notification { person, kind, ticket, .. } = *notification;
     let gets_customer_email = event.details.audience.requester == Some(person)
         && matches!(kind, EventKind::TicketReplied | EventKind::TicketStatusChanged);
@@ -107,6 +108,5 @@ async fn queue_email(worker: &Worker, event: &Event, notification: &Notification
         return Ok(());
     }
     let email = TicketEmail { ticket, to: person, trigger: Trigger::Notification(event.id, comment) };
-    let task = Task::Mail(EmailJob::Ticket(email));
-    job_queue::dispatch(worker, Job::new(event.id, task, worker.clock.now())).await
+    queue_ticket_email(context, email).await
 }

@@ -6,13 +6,13 @@
 use deskless_domain::automation::rules::{NotifyGroup, NotifyTarget};
 use deskless_domain::companies::config::department::DepartmentRole;
 use deskless_domain::events::{Event, EventKind, FieldChange, FieldName, NewEvent, TicketPart};
-use deskless_domain::id::{CompanyId, PersonId};
+use deskless_domain::id::PersonId;
 use deskless_domain::identity::person::{Person, Role};
 use deskless_domain::tickets::Status;
 use deskless_store::{keys, lists};
 
+use crate::Result;
 use crate::context::EventContext;
-use crate::{Result, Worker};
 
 /// Where a person is listed twice, the later entry counts.
 pub(super) async fn recipients(context: &mut EventContext<'_>) -> Result<Vec<(PersonId, EventKind)>> {
@@ -46,7 +46,7 @@ async fn responsible_staff(context: &mut EventContext<'_>) -> Result<Vec<PersonI
     {
         return Ok(vec![assignee]);
     }
-    let staff = active_staff(worker, company).await?;
+    let staff = active_staff(context).await?;
     let is_alarm =
         matches!(details.kind, EventKind::SlaWarning | EventKind::SlaBreached | EventKind::MailFailed);
     let is_in_department = |person: &Person| {
@@ -85,7 +85,7 @@ async fn named_by_rules(context: &EventContext<'_>) -> Result<Vec<PersonId>> {
             NotifyTarget::Group(NotifyGroup::Admins) => person.role >= Role::Admin,
         }
     };
-    let staff = active_staff(context.worker, context.company).await?;
+    let staff = active_staff(context).await?;
     let members_of = |targets: &[NotifyTarget]| -> Vec<PersonId> {
         let is_named = |person: &&Person| targets.iter().any(|target| includes(target, person));
         staff.iter().filter(is_named).map(|person| person.id).collect()
@@ -94,9 +94,11 @@ async fn named_by_rules(context: &EventContext<'_>) -> Result<Vec<PersonId>> {
     Ok(if named.is_empty() { members_of(&[NotifyTarget::Group(NotifyGroup::Admins)]) } else { named })
 }
 
-async fn active_staff(worker: &Worker, company: CompanyId) -> Result<Vec<Person>> {
+async fn active_staff(context: &EventContext<'_>) -> Result<Vec<Person>> {
+    let EventContext { worker, company, cache, .. } = *context;
     let open = |person| Some(worker.system.open(person)).filter(Person::is_active);
-    Ok(worker.table.all_mapped(&lists::staff(company), open).await?)
+    let read = async { Ok(worker.table.all_mapped(&lists::staff(company), open).await?) };
+    cache.active_staff.get_or_read(company, read).await
 }
 
 /// The people who are notified of the event because they take part in the ticket.

@@ -11,7 +11,7 @@ use crate::id::{CompanyId, DepartmentId, PersonId, PublicId, TicketId};
 use crate::identity::session::SessionRef;
 use crate::time::Time;
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Channel {
     Ticket(TicketId),

@@ -13,11 +13,11 @@ use serde_json::{Value, json};
 
 use super::delivery::Delivery;
 use super::subscriber::{Subscriber, is_granted};
-use crate::context::EventContext;
+use crate::context::{BatchCache, EventContext};
 use crate::{Result, Worker};
 
 pub(crate) async fn on_event(mut context: EventContext<'_>) -> Result<()> {
-    let EventContext { worker, event, company, ticket, .. } = context;
+    let EventContext { worker, event, company, ticket, cache, .. } = context;
     let details = &event.details;
     if matches!(details.kind, EventKind::AttachmentAnnounced | EventKind::TicketImported) {
         return Ok(());
@@ -25,7 +25,7 @@ pub(crate) async fn on_event(mut context: EventContext<'_>) -> Result<()> {
     let channels = [Channel::Ticket(ticket), Channel::Company(company)]
         .into_iter()
         .chain(details.audience.department.map(Channel::Department));
-    let subscriptions = subscriptions_to(worker, &mut context.loader, channels).await?;
+    let subscriptions = subscriptions_to(worker, &mut context.loader, cache, channels).await?;
     let data = event.payload(company, ticket);
     let mut receivers = Vec::new();
     for subscription in subscriptions {
@@ -39,9 +39,11 @@ pub(crate) async fn on_event(mut context: EventContext<'_>) -> Result<()> {
     Ok(())
 }
 
-pub(crate) async fn push_notification(worker: &Worker, notification: &Notification) -> Result<()> {
+pub(crate) async fn push_notification(context: &EventContext<'_>, notification: &Notification) -> Result<()> {
+    let EventContext { worker, cache, .. } = *context;
     let mut loader = worker.table.loader();
-    let subscriptions = subscriptions_to(worker, &mut loader, [Channel::User(notification.person)]).await?;
+    let subscriptions =
+        subscriptions_to(worker, &mut loader, cache, [Channel::User(notification.person)]).await?;
     let mut receivers = Vec::new();
     for subscription in subscriptions {
         let subscriber = Subscriber::load(&mut loader, subscription.principal, worker.clock.now()).await;
@@ -57,14 +59,15 @@ pub(crate) async fn push_notification(worker: &Worker, notification: &Notificati
 async fn subscriptions_to(
     worker: &Worker,
     loader: &mut BatchLoader<'_>,
+    cache: &BatchCache,
     channels: impl IntoIterator<Item = Channel>,
 ) -> Result<Vec<Subscription>> {
     let Some(delivery) = delivery(worker) else { return Ok(Vec::new()) };
-    delivery.subscriptions(loader, channels).await
+    delivery.subscriptions(loader, cache, channels).await
 }
 
 async fn may_receive(context: &mut EventContext<'_>, subscription: &Subscription) -> Result<bool> {
-    let EventContext { worker, event, company, ticket: id, ref mut loader } = *context;
+    let EventContext { worker, event, company, ticket: id, ref mut loader, .. } = *context;
     let subscriber = Subscriber::load(loader, subscription.principal, worker.clock.now()).await?;
     if !matches!(subscription.channel, Channel::Ticket(_)) {
         subscriber.allow_channel(loader, subscription.channel).await?;

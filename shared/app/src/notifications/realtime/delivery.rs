@@ -8,6 +8,7 @@ use serde_json::{Value, json};
 
 use super::connections::delete_socket;
 use super::subscriber::Subscriber;
+use crate::context::BatchCache;
 use crate::runtime::sockets::Sockets;
 use crate::{Error, Result};
 
@@ -22,10 +23,15 @@ impl Delivery<'_> {
     pub async fn subscriptions(
         &self,
         loader: &mut BatchLoader<'_>,
+        cache: &BatchCache,
         channels: impl IntoIterator<Item = Channel>,
     ) -> Result<Vec<Subscription>> {
-        let lists: Vec<_> = channels.into_iter().map(lists::subscriptions).collect();
-        let mut subscriptions = try_join_all(lists.iter().map(|list| self.table.all(list))).await?.concat();
+        let read = async |channel| Ok(self.table.all(&lists::subscriptions(channel)).await?);
+        let reads: Vec<_> = channels
+            .into_iter()
+            .map(|channel| cache.subscriptions.get_or_read(channel, read(channel)))
+            .collect();
+        let mut subscriptions = try_join_all(reads).await?.concat();
         subscriptions.retain(|subscription| self.now < subscription.expires_at);
         subscriptions.iter().for_each(|subscription| Subscriber::prefetch(loader, subscription.principal));
         Ok(subscriptions)

@@ -14,6 +14,7 @@ use serde_json::json;
 use super::delivery::Delivery;
 use super::subscriber::{Subscriber, is_granted};
 use crate::Result;
+use crate::context::BatchCache;
 
 const LIFETIME_SECONDS: u32 = 75;
 
@@ -58,7 +59,7 @@ async fn colleagues(
     sender: PersonId,
 ) -> Result<Vec<Subscription>> {
     let mut receivers = Vec::new();
-    for subscription in delivery.subscriptions(loader, [channel]).await? {
+    for subscription in delivery.subscriptions(loader, &BatchCache::default(), [channel]).await? {
         let may_receive = async {
             let subscriber = Subscriber::load(loader, subscription.principal, delivery.now).await?;
             subscriber.allow_channel(loader, channel).await.map(|()| true)
