@@ -12,7 +12,7 @@ use std::net::{IpAddr, Ipv6Addr};
 use std::time::Duration;
 
 use deskless_domain::identity::session::AuthChannel;
-use deskless_store::RateLimit;
+use deskless_store::{RateLimit, RateLimitKey};
 
 use crate::{Error, RequestContext, Result};
 
@@ -54,7 +54,7 @@ impl RequestContext {
 
 /// `None` for a limit that is turned off.
 pub(crate) fn rate_limit(kind: &str, subject: &str, allowed: usize, window: Duration) -> Option<RateLimit> {
-    (allowed > 0).then(|| RateLimit::new(kind, subject, allowed, window))
+    (allowed > 0).then(|| RateLimit::new(RateLimitKey::new(kind, subject, window), allowed))
 }
 
 /// An IPv6 client usually has a whole /64 to pick addresses from.

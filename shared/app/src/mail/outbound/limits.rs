@@ -3,18 +3,17 @@
 use std::time::Duration;
 
 use deskless_domain::companies::Company;
-use deskless_domain::handle::Handle;
+use deskless_domain::handle::{Email, Handle};
+use deskless_domain::id::CompanyId;
 use deskless_domain::jobs::{Job, JobId, Progress, Task};
-use deskless_domain::mail::{EmailJob, TicketEmail};
+use deskless_domain::mail::{EmailJob, TicketEmail, Trigger};
 use deskless_domain::time::Time;
-use deskless_store::keys;
+use deskless_store::{RateLimit, RateLimitKey, keys};
 
 use super::draft::{Draft, MailRateLimit};
 use super::mailer::Mailer;
 use super::transport::SenderKind;
 use crate::Result;
-use crate::context::rate_limits;
-use crate::runtime::job_queue::LEASE;
 
 // A job's phase says which limits have counted its email, so that a retry is not counted again.
 const UNCOUNTED: u8 = 0;
@@ -22,6 +21,8 @@ const WITHIN_HOURLY_LIMIT: u8 = 1;
 const WITHIN_DAILY_LIMIT: u8 = 2;
 
 const TURN_POLL: Duration = Duration::from_secs(1);
+
+pub(super) const OVER_HOURLY_LIMIT: &str = "its recipient has had too many automatic mails this hour";
 
 pub(super) enum Clearance {
     Send,
@@ -36,6 +37,15 @@ pub(super) fn was_delayed(progress: &Progress) -> bool {
     progress.phase == WITHIN_HOURLY_LIMIT
 }
 
+/// Automatic emails to one address are counted for each company and kind.
+pub(super) fn ticket_email_topic(company: CompanyId, trigger: Trigger) -> String {
+    format!("{company} {}", trigger.name())
+}
+
+pub(super) fn hourly_limit_key(topic: &str, recipient: &Email) -> RateLimitKey {
+    RateLimitKey::new("mail", &format!("{topic}{}", recipient.normalized()), Duration::from_hours(1))
+}
+
 impl Mailer {
     pub(super) async fn check_limits(
         &self,
@@ -48,9 +58,7 @@ impl Mailer {
         }
         if progress.phase == UNCOUNTED {
             if self.is_rate_limited(draft).await? {
-                return Ok(Clearance::Withhold(
-                    "its recipient has had too many automatic mails this hour".to_owned(),
-                ));
+                return Ok(Clearance::Withhold(OVER_HOURLY_LIMIT.to_owned()));
             }
             progress.phase = WITHIN_HOURLY_LIMIT;
         }
@@ -79,8 +87,7 @@ impl Mailer {
             |job: &&Job| matches!(job.task, Task::Mail(EmailJob::Ticket(other)) if other.to == email.to);
         let last_due = earlier.iter().filter(has_same_recipient).filter_map(|job| job.due_at).max();
         let now = worker.clock.now();
-        // A job that is due within a lease may be running, and then ends long before.
-        Ok(last_due.map(|due_at| if due_at > now + LEASE { due_at } else { now + TURN_POLL }))
+        Ok(last_due.map(|due_at| due_at.max(now + TURN_POLL)))
     }
 
     /// Returns false if there is no room for the email today.
@@ -104,16 +111,16 @@ impl Mailer {
     /// each other for ever.
     async fn is_rate_limited(&self, draft: &Draft) -> Result<bool> {
         let Some((limit, topic)) = &draft.rate_limit else { return Ok(false) };
-        let subject = format!("{topic}{}", draft.mail.to.normalized());
         let rates = &self.settings.rates;
         let allowed = match limit {
             MailRateLimit::Links => rates.link_mails,
             MailRateLimit::Customer => rates.customer_mails,
             MailRateLimit::Staff => rates.staff_mails,
         };
-        let Some(rate) = rate_limits::rate_limit("mail", &subject, allowed, Duration::from_hours(1)) else {
+        if allowed == 0 {
             return Ok(false);
-        };
+        }
+        let rate = RateLimit::new(hourly_limit_key(topic, &draft.mail.to), allowed);
         Ok(self.worker.table.record_hit(&rate, self.worker.clock.now()).await?.is_some())
     }
 }

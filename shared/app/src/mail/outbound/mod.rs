@@ -14,6 +14,7 @@ mod draft;
 mod limits;
 mod mailer;
 mod quarantine_summary;
+mod queue;
 mod security_notices;
 mod send;
 mod ticket_emails;
@@ -21,6 +22,7 @@ mod ticket_status;
 mod transport;
 
 pub use mailer::Mailer;
+pub(crate) use queue::queue_ticket_email;
 pub use transport::{
     EmailAttachment, FailureKind, MailTransport, MessageText, OutgoingMail, QuotedMessage, SendError,
     SenderKind,

@@ -7,7 +7,7 @@ use deskless_auth::policy::Action;
 use deskless_domain::articles::{ArticleId, Feedback};
 use deskless_domain::handle::Slug;
 use deskless_domain::input::{Field, ValidationErrors};
-use deskless_store::{RateLimit, lists};
+use deskless_store::{RateLimit, RateLimitKey, lists};
 
 use super::HelpCentre;
 use crate::context::rate_limits::RateLimitKind;
@@ -33,7 +33,7 @@ pub async fn vote(
     }
     let caller = context.claims().ok().map(|claims| claims.person.to_string());
     let reader = caller.or(browser.map(str::to_owned)).unwrap_or_else(|| context.client());
-    let once = RateLimit::new("vote", &format!("{id} {reader}"), 1, VOTE_INTERVAL);
+    let once = RateLimit::new(RateLimitKey::new("vote", &format!("{id} {reader}"), VOTE_INTERVAL), 1);
     if work.table.record_hit(&once, work.now).await?.is_none() {
         work.table.count_vote(&article, is_helpful).await?;
     }

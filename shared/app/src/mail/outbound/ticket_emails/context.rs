@@ -13,6 +13,7 @@ use deskless_i18n::Translator;
 use deskless_store::{Pagination, keys, lists};
 
 use crate::mail::outbound::draft::{Draft, Drafted, MailRateLimit};
+use crate::mail::outbound::limits::ticket_email_topic;
 use crate::mail::outbound::{Mailer, OutgoingMail};
 use crate::{Result, Worker};
 
@@ -94,7 +95,7 @@ impl<'a> EmailContext<'a> {
         let now = self.worker.clock.now();
         // The digest and the message id are known only after the email is sent.
         let message_ref = MessageRef::new(&self.ticket, self.recipient.id, self.job.thread(), now);
-        let topic = format!("{} {}", self.company.id, self.job.trigger.name());
+        let topic = ticket_email_topic(self.company.id, self.job.trigger);
         Drafted::Ready(Box::new(Draft {
             mail,
             company: Some(self.company.clone()),
