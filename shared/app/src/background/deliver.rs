@@ -3,6 +3,7 @@
 
 use deskless_domain::jobs::{JobId, Task};
 use deskless_store::keys;
+use futures::future::BoxFuture;
 use uuid::Uuid;
 
 use crate::Result;
@@ -19,27 +20,30 @@ pub struct Deliverer {
 
 impl Deliverer {
     /// Makes one attempt at a job, if it is due and no other worker has leased it.
-    pub async fn deliver(&self, id: JobId) -> Result<()> {
-        let worker = &self.mailer.worker;
-        let now = self.mailer.worker.clock.now();
-        let job = worker.table.loader().get(keys::job(id)).await?;
-        let Some(mut job) = job.filter(|job| job.is_due(now)) else { return Ok(()) };
-        // The position serves as an email's `Message-ID`, which must stay the same across attempts.
-        job.progress.position.get_or_insert_with(|| Uuid::new_v4().to_string());
-        job.due_at = Some(now + LEASE);
-        if matches!(job.task, Task::Maintenance(_) | Task::Import { .. })
-            || !job_queue::save(worker, &mut job).await?
-        {
-            return Ok(());
-        }
-        job.due_at = match job.task {
-            Task::Mail(email_job) => self.mailer.try_sending(&mut job, email_job).await?,
-            Task::Webhook(delivery) => {
-                call_webhook(worker, &*self.webhook_client, &mut job, delivery).await?
+    pub fn deliver(&self, id: JobId) -> BoxFuture<'_, Result<()>> {
+        Box::pin(async move {
+            let worker = &self.mailer.worker;
+            let now = self.mailer.worker.clock.now();
+            let job = worker.table.loader().get(keys::job(id)).await?;
+            let Some(mut job) = job.filter(|job| job.is_due(now)) else { return Ok(()) };
+            // The position serves as an email's `Message-ID`, which must stay the same across attempts.
+            job.progress.position.get_or_insert_with(|| Uuid::new_v4().to_string());
+            job.leased_until = Some(now + LEASE);
+            if matches!(job.task, Task::Maintenance(_) | Task::Import { .. })
+                || !job_queue::save(worker, &mut job).await?
+            {
+                return Ok(());
             }
-            Task::Domain(domain_job) => self.mailer.domains.run(worker, &mut job, domain_job).await?,
-            Task::Maintenance(_) | Task::Import { .. } => job.due_at,
-        };
-        job_queue::save(worker, &mut job).await.map(drop)
+            job.due_at = match job.task {
+                Task::Mail(email_job) => self.mailer.try_sending(&mut job, email_job).await?,
+                Task::Webhook(delivery) => {
+                    call_webhook(worker, &*self.webhook_client, &mut job, delivery).await?
+                }
+                Task::Domain(domain_job) => self.mailer.domains.run(worker, &mut job, domain_job).await?,
+                Task::Maintenance(_) | Task::Import { .. } => job.due_at,
+            };
+            job.leased_until = None;
+            job_queue::save(worker, &mut job).await.map(drop)
+        })
     }
 }

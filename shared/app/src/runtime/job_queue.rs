@@ -1,6 +1,6 @@
 //! Storing jobs, and handing them to the `deliver` and `import` functions.
 //!
-//! A job is an item with a due time. A worker takes one by moving that time a *lease* ahead, with a version
+//! A job is an item with a due time. A worker takes one by storing a *lease* on it, with a version
 //! check. If the worker dies, the lease runs out and the schedule finds the job due again.
 
 use std::time::Duration;

@@ -36,6 +36,9 @@ pub struct Job {
     /// When the job should next run. `None` once it has finished.
     #[serde(default, skip_serializing_if = "is_default")]
     pub due_at: Option<Time>,
+    /// Until then `deliver` is making an attempt. Moving `due_at` instead would also write to the index of due jobs.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub leased_until: Option<Time>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub progress: Progress,
     /// How many consecutive runs have failed.
@@ -248,6 +251,7 @@ impl Job {
             source: SourceItem::default(),
             task,
             due_at: Some(now),
+            leased_until: None,
             progress: Progress::default(),
             failures: 0,
             updated_at: now,
@@ -259,7 +263,7 @@ impl Job {
     }
 
     pub fn is_due(&self, now: Time) -> bool {
-        self.due_at.is_some_and(|due| due <= now)
+        self.due_at.is_some_and(|due| due <= now) && self.leased_until.is_none_or(|until| until <= now)
     }
 
     /// The wait after a failure: a minute, doubling up to about an hour.

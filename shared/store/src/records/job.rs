@@ -11,7 +11,7 @@ use crate::item::{IndexEntry, IndexPartition};
 use crate::transaction::Condition;
 use crate::{Key, ListQuery, Record, Result, Table};
 
-/// The index of due jobs is sharded, because every job of every company writes to it four times.
+/// The index of due jobs is sharded, because every job of every company writes to it twice.
 const SHARDS: u128 = 16;
 /// A finished job is kept longer than the stream's 24 hours, so that a replayed event finds it finished.
 const FINISHED_JOB_TTL: Duration = Duration::from_hours(7 * 24);

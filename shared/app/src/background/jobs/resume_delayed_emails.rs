@@ -5,7 +5,7 @@ use deskless_domain::jobs::Progress;
 use deskless_store::keys;
 
 use super::step::{Step, next_ticket_numbers};
-use crate::runtime::job_queue::{self, LEASE};
+use crate::runtime::job_queue;
 use crate::{Result, Worker};
 
 pub(super) async fn resume_delayed_emails(
@@ -22,8 +22,7 @@ pub(super) async fn resume_delayed_emails(
     // A later email would go back to waiting for an earlier one that is not due yet.
     jobs.sort_by_key(|job| job.id.event);
     for mut job in jobs {
-        // A job that is due sooner may be running.
-        if job.due_at.is_some_and(|due_at| due_at > worker.clock.now() + LEASE) {
+        if job.due_at.is_some_and(|due_at| due_at > now) {
             job.due_at = Some(now);
             job_queue::save(worker, &mut job).await?;
             job_queue::dispatch(worker, job).await?;
