@@ -5,13 +5,12 @@ use deskless_auth::policy::{Grant, SystemAccess};
 use deskless_domain::id::{CompanyId, DepartmentId, IdRef, PersonId, PublicId, TicketId};
 use deskless_domain::tickets::{ExternalId, Status, Ticket};
 use deskless_domain::time::Time;
-use futures::FutureExt;
 
 use super::{person, tenant};
 use crate::encoding::{integer, number, string};
 use crate::item::{Claim, ClaimOwner, IndexEntry, IndexPartition, Item, PrimaryKey};
 use crate::list::Partition;
-use crate::table::retry_on_transaction_conflict;
+use crate::table::send_update;
 use crate::{Error, FORMAT, Key, ListQuery, Record, Result, Table};
 
 /// The index partitions that all companies write to are sharded, to spread the load.
@@ -270,23 +269,27 @@ pub(crate) fn counter(company: CompanyId) -> PrimaryKey {
 impl Table {
     /// Allocates the next ticket number of the grant's company. A number that is not used just leaves a gap.
     pub async fn next_ticket_id(&self, grant: Grant) -> Result<TicketId> {
+        Ok(self.next_ticket_ids(grant, 1).await?[0])
+    }
+
+    /// The same for `count` consecutive numbers, in one call.
+    pub async fn next_ticket_ids(&self, grant: Grant, count: usize) -> Result<Vec<TicketId>> {
         let company =
             grant.company().ok_or_else(|| Error::Failed("the grant names no company".to_owned()))?;
-        let increment =
-            (self.client.update_item().table_name(&self.name).set_key(Some(counter(company).to_item())))
-                .update_expression("SET #type = :type, #format = :format ADD issued :one")
-                .expression_attribute_names("#type", "type")
-                .expression_attribute_names("#format", "format")
-                .expression_attribute_values(":type", string("counter"))
-                .expression_attribute_values(":format", number(FORMAT))
-                .expression_attribute_values(":one", number(1))
-                .return_values(ReturnValue::UpdatedNew);
-        let attributes = retry_on_transaction_conflict(|| increment.clone().send().boxed())
-            .await??
-            .attributes
-            .unwrap_or_default();
+        let increment = (self.update(&counter(company)))
+            .update_expression("SET #type = :type, #format = :format ADD issued :count")
+            .expression_attribute_names("#type", "type")
+            .expression_attribute_names("#format", "format")
+            .expression_attribute_values(":type", string("counter"))
+            .expression_attribute_values(":format", number(FORMAT))
+            .expression_attribute_values(":count", number(count))
+            .return_values(ReturnValue::UpdatedNew);
+        let attributes = send_update(increment).await??.attributes.unwrap_or_default();
+        let ids_up_to = |last: u64| {
+            (last + 1 - count as u64..=last).map(|number| TicketId::new(company, number)).collect()
+        };
         issued(&attributes)
-            .and_then(|number| TicketId::new(company, number))
+            .and_then(ids_up_to)
             .ok_or_else(|| Error::Failed("the ticket counter is unreadable".to_owned()))
     }
 

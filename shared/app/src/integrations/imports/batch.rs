@@ -99,7 +99,6 @@ impl Importer<'_> {
         let existing = self.find_existing(&valid).await?;
         let batch = self.prepare(&valid, &existing).await?;
 
-        // Numbers are taken one by one, so that they follow the order of the batch.
         let mut plans = Vec::new();
         let mut position = 0;
         for parsed in tickets {
@@ -107,13 +106,30 @@ impl Importer<'_> {
                 Err((id, errors)) => (TicketResult::invalid(id.clone(), errors.clone()), Plan::Nothing),
                 Ok(imported) => {
                     position += 1;
-                    batch.plan(imported, existing[position - 1].as_ref(), &valid[..position - 1]).await?
+                    batch.plan(imported, existing[position - 1].as_ref(), &valid[..position - 1])
                 }
             });
         }
+        self.assign_numbers(&mut plans).await?;
         let executions: Vec<_> =
             plans.into_iter().map(|(result, plan)| batch.execute(result, plan)).collect();
         stream::iter(executions).buffered(TICKETS_AT_ONCE).try_collect().await
+    }
+
+    /// Numbers the new tickets in the order of the batch.
+    async fn assign_numbers(&self, plans: &mut [(TicketResult, Plan<'_>)]) -> Result<()> {
+        let drafts = plans.iter_mut().filter_map(|(_, plan)| match plan {
+            Plan::Create(_, draft) => Some(draft),
+            Plan::Nothing | Plan::Repeat { .. } => None,
+        });
+        let drafts: Vec<_> = drafts.collect();
+        if drafts.is_empty() {
+            return Ok(());
+        }
+        let ids =
+            self.table.next_ticket_ids(self.access.allow(Action::ManageIntegrations)?, drafts.len()).await?;
+        drafts.into_iter().zip(ids).for_each(|(draft, id)| draft.id = id);
+        Ok(())
     }
 
     pub fn transaction(&self) -> Result<Transaction> {
@@ -158,28 +174,28 @@ impl Importer<'_> {
 }
 
 impl ImportBatch<'_> {
-    /// Validates a ticket, and gives a new one its number.
-    async fn plan<'t>(
+    /// Validates a ticket, and decides what to do with it.
+    fn plan<'t>(
         &self,
         imported: &'t ImportedTicket,
         stored: Option<&'t Ticket>,
         earlier: &[&ImportedTicket],
-    ) -> Result<(TicketResult, Plan<'t>)> {
-        let Importer { table, clock, access, mode, .. } = self.importer;
+    ) -> (TicketResult, Plan<'t>) {
+        let Importer { clock, mode, .. } = self.importer;
         let id = Some(imported.external_id.clone());
-        let invalid = |errors| Ok((TicketResult::invalid(id.clone(), errors), Plan::Nothing));
+        let invalid = |errors| (TicketResult::invalid(id.clone(), errors), Plan::Nothing);
         let error = |field, message| ValidationErrors::one(field, FieldError::other(message));
         if earlier.iter().any(|other| other.external_id == imported.external_id) {
             return invalid(error("external_id", "It occurs twice in this batch."));
         }
-        let mut draft = self.draft(imported, clock.now());
+        let draft = self.draft(imported, clock.now());
         if let Some(stored) = stored {
             let plan = match stored.channel {
                 Channel::Import => Plan::Repeat { imported, stored, has_errors: !draft.errors.is_empty() },
                 _ => Plan::Nothing,
             };
             let result = TicketResult::new(id, Outcome::Exists);
-            return Ok((TicketResult { ticket: Some(stored.id), warnings: draft.warnings, ..result }, plan));
+            return (TicketResult { ticket: Some(stored.id), warnings: draft.warnings, ..result }, plan);
         }
         if !draft.errors.is_empty() {
             return invalid(draft.errors);
@@ -187,13 +203,12 @@ impl ImportBatch<'_> {
         let result =
             TicketResult { warnings: draft.warnings, ..TicketResult::new(id.clone(), Outcome::Created) };
         if mode.is_dry_run {
-            return Ok((result, Plan::Nothing));
+            return (result, Plan::Nothing);
         }
         if imported.comment_offset > 0 {
             return invalid(error("comment_offset", "The earlier comments were not imported."));
         }
-        draft.ticket.id = table.next_ticket_id(access.allow(Action::ManageIntegrations)?).await?;
-        Ok((result, Plan::Create(imported, Box::new(draft.ticket))))
+        (result, Plan::Create(imported, Box::new(draft.ticket)))
     }
 
     async fn execute(&self, mut result: TicketResult, plan: Plan<'_>) -> Result<TicketResult> {
