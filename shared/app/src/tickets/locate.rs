@@ -66,13 +66,7 @@ pub(crate) async fn load_ticket(
     if let Some(likely) = likely_ticket_id(work, locator) {
         prefetch(&mut work.loader, likely);
     }
-    let id = ticket_id(work, locator).await?;
-    if let Some(id) = id {
-        prefetch(&mut work.loader, id);
-    }
-    let caller = work.optional_caller().await?;
-    let id = id.ok_or(AccessDenied::NotFound)?;
-    let access = work.company_access_by_id(caller.as_ref(), company_of(id)).await?;
+    let (id, access) = find_ticket(work, locator, prefetch).await?;
     let ticket = access.ticket_with_secret(work.loader.get(keys::ticket(id)).await?, secret)?;
     // The table key has only part of the id, so the whole id is compared here.
     if ticket.id == id { Ok((access, ticket)) } else { Err(AccessDenied::NotFound.into()) }
@@ -133,14 +127,25 @@ async fn load_with_config(
 /// A number most likely belongs to the company in the token's hint. That ticket is prefetched with the
 /// caller.
 fn likely_ticket_id(work: &UnitOfWork<'_>, locator: &TicketLocator) -> Option<TicketId> {
-    let TicketLocator::Named(TicketRef::Number(number)) = locator else { return None };
+    let (TicketLocator::Named(TicketRef::Number(number)) | TicketLocator::Numbered { number, .. }) = locator
+    else {
+        return None;
+    };
     TicketId::new(work.context.company_hint()?, *number)
 }
 
-async fn ticket_id(work: &mut UnitOfWork<'_>, locator: &TicketLocator) -> Result<Option<TicketId>> {
-    Ok(match locator {
+/// Returns the ticket's id, and the caller's access to its company. It calls `prefetch` as soon as it has the id.
+async fn find_ticket(
+    work: &mut UnitOfWork<'_>,
+    locator: &TicketLocator,
+    prefetch: impl Fn(&mut BatchLoader, TicketId),
+) -> Result<(TicketId, CompanyAccess)> {
+    let id = match locator {
         TicketLocator::Numbered { company, number, .. } => {
-            TicketId::new(work.company_access(company).await?.1.company_id(), *number)
+            let (_, access) = work.company_access(company).await?;
+            let id = TicketId::new(access.company_id(), *number).ok_or(AccessDenied::NotFound)?;
+            prefetch(&mut work.loader, id);
+            return Ok((id, access));
         }
         TicketLocator::Named(TicketRef::Number(number)) => {
             work.caller().await?.person().company.and_then(|company| TicketId::new(company, *number))
@@ -149,7 +154,13 @@ async fn ticket_id(work: &mut UnitOfWork<'_>, locator: &TicketLocator) -> Result
         TicketLocator::Named(TicketRef::Public(secret)) | TicketLocator::Linked(secret) => {
             work.loader.claim_owner(keys::ticket_by_public_id(*secret)).await?
         }
-    })
+    };
+    if let Some(id) = id {
+        prefetch(&mut work.loader, id);
+    }
+    let caller = work.optional_caller().await?;
+    let id = id.ok_or(AccessDenied::NotFound)?;
+    Ok((id, work.company_access_by_id(caller.as_ref(), company_of(id)).await?))
 }
 
 fn company_of(ticket: TicketId) -> IdRef {
