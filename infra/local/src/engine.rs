@@ -1,24 +1,20 @@
 //! The embedded DynamoDB. It runs the SDK's calls on dynoxide.
 
-use std::collections::VecDeque;
 use std::path::Path;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 use anyhow::{Context, Result};
-use dynoxide::actions::transact_write_items::TransactWriteItemsRequest;
 use dynoxide::{Database, DynoxideError};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 use serde_json::json;
 use tokio::sync::{Notify, watch};
 
-use crate::dynoxide_internals::{BatchGetReader, WalFlusher};
+use crate::dynoxide_internals::{DirectReader, WalFlusher, Writer};
 use crate::template::TEMPLATE;
 use crate::{RESOURCE_NAME, TableCall, TableResponse};
 
-/// The SDK retries a transaction within moments, so only the latest request tokens are remembered.
-const MAX_REQUEST_TOKENS: usize = 1024;
 /// The number of read-only connections. Reads on them do not wait for writes.
 const READ_CONNECTIONS: usize = 4;
 /// The longest time that a transaction waits for the stream to catch up.
@@ -36,9 +32,8 @@ pub(crate) struct EngineState {
     /// Whether writers should slow down. On AWS a lagging stream gets more workers, but here it competes with
     /// the writers for the same machine.
     pub stream_is_behind: watch::Sender<bool>,
-    readers: Mutex<Vec<(Database, BatchGetReader)>>,
-    /// The request tokens of the latest transactions. This mutex is also the write lock.
-    request_tokens: tokio::sync::Mutex<VecDeque<String>>,
+    readers: Mutex<Vec<(Database, DirectReader)>>,
+    writer: tokio::sync::Mutex<Writer>,
     wal: WalFlusher,
 }
 
@@ -51,7 +46,6 @@ impl Engine {
     /// Opens the database file, and creates the template's table in it if need be.
     pub(crate) fn open(path: &Path) -> Result<Self> {
         let database = connect(path)?;
-        let wal = WalFlusher::open(&database, path)?;
         let table = TEMPLATE.resource("Table");
         if database.get_table_metadata(RESOURCE_NAME)?.is_none() {
             let mut request = json!({"TableName": RESOURCE_NAME});
@@ -71,12 +65,13 @@ impl Engine {
             let request = json!({"TableName": RESOURCE_NAME, "TimeToLiveSpecification": table["TimeToLiveSpecification"]});
             database.update_time_to_live(serde_json::from_value(request)?)?;
         }
-        let reader = |_| Ok((connect(path)?, BatchGetReader::open(path)?));
+        let reader = |_| Ok((connect(path)?, DirectReader::open(path)?));
         let readers = Mutex::new((0..READ_CONNECTIONS).map(reader).collect::<Result<_>>()?);
-        let (committed, stream_is_behind, request_tokens) = Default::default();
+        let (writer, wal) = (Writer::open(path)?.into(), WalFlusher::open(path)?);
+        let (committed, stream_is_behind) = Default::default();
         Ok(Self {
             database,
-            state: Arc::new(EngineState { committed, stream_is_behind, readers, request_tokens, wal }),
+            state: Arc::new(EngineState { committed, stream_is_behind, readers, writer, wal }),
         })
     }
 
@@ -95,13 +90,17 @@ impl Engine {
     fn read(&self, call: &TableCall) -> dynoxide::Result<String> {
         let reader = lock(&self.state.readers).pop();
         let (database, body) = (reader.as_ref().map_or(&self.database, |(database, _)| database), &call.body);
+        let direct = reader.as_ref().map(|(_, direct)| direct);
         let outcome = match call.operation.as_str() {
-            "BatchGetItem" => match reader.as_ref().and_then(|(_, direct)| direct.batch_get(body)) {
+            "BatchGetItem" => match direct.and_then(|direct| direct.batch_get(body)) {
                 Some(response) => Ok(response),
                 None => call_with_json(body, |request| database.batch_get_item(request)),
             },
+            "Query" => match direct.and_then(|direct| direct.query(body)) {
+                Some(response) => Ok(response),
+                None => call_with_json(body, |request| database.query(request)),
+            },
             "GetItem" => call_with_json(body, |request| database.get_item(request)),
-            "Query" => call_with_json(body, |request| database.query(request)),
             _ => call_with_json(body, |request| database.scan(request)),
         };
         lock(&self.state.readers).extend(reader);
@@ -110,12 +109,16 @@ impl Engine {
 
     async fn write(self, call: TableCall) -> dynoxide::Result<String> {
         let by_stream = call.function == "stream";
-        if !by_stream && call.operation == "TransactWriteItems" {
+        let is_transaction = call.operation == "TransactWriteItems";
+        if !by_stream && is_transaction {
             let mut is_behind = self.state.stream_is_behind.subscribe();
             let _ =
                 tokio::time::timeout(MAX_BACKPRESSURE_WAIT, is_behind.wait_for(|is_behind| !is_behind)).await;
         }
-        let response = self.execute(&call, &mut *self.state.request_tokens.lock().await)?;
+        let response = self.state.writer.lock().await.execute(&call.operation, &call.body)?;
+        if is_transaction {
+            self.state.committed.notify_one();
+        }
         // The stream's writes need no flush, because no client waits for them. If a power cut loses them, it
         // also loses the later trim, so their records are delivered again.
         if !by_stream {
@@ -127,41 +130,9 @@ impl Engine {
         }
         Ok(response)
     }
-
-    fn execute(&self, call: &TableCall, request_tokens: &mut VecDeque<String>) -> dynoxide::Result<String> {
-        let (database, body) = (&self.database, &call.body);
-        match call.operation.as_str() {
-            "BatchWriteItem" => call_with_json(body, |request| database.batch_write_item(request)),
-            "DeleteItem" => call_with_json(body, |request| database.delete_item(request)),
-            "PutItem" => call_with_json(body, |request| database.put_item(request)),
-            "TransactWriteItems" => call_with_json(body, |request| self.transact(request, request_tokens)),
-            "UpdateItem" => call_with_json(body, |request| database.update_item(request)),
-            other => {
-                Err(DynoxideError::ValidationException(format!("the local stack does not pass on {other}")))
-            }
-        }
-    }
-
-    /// Runs a transaction at most once for each request token. dynoxide could do this itself, but it searches
-    /// all tokens of the last ten minutes on each write, which is slow under load.
-    fn transact(
-        &self,
-        mut request: TransactWriteItemsRequest,
-        request_tokens: &mut VecDeque<String>,
-    ) -> dynoxide::Result<impl Serialize + use<>> {
-        let token = request.client_request_token.take();
-        if token.as_ref().is_some_and(|token| request_tokens.contains(token)) {
-            return Ok(Default::default());
-        }
-        let response = self.database.transact_write_items(request)?;
-        request_tokens.truncate(MAX_REQUEST_TOKENS);
-        token.into_iter().for_each(|token| request_tokens.push_front(token));
-        self.state.committed.notify_one();
-        Ok(response)
-    }
 }
 
-fn call_with_json<In: DeserializeOwned, Out: Serialize>(
+pub(crate) fn call_with_json<In: DeserializeOwned, Out: Serialize>(
     body: &[u8],
     operation: impl FnOnce(In) -> dynoxide::Result<Out>,
 ) -> dynoxide::Result<String> {

@@ -11,21 +11,25 @@
 //! - [`stream_reader`]: Stream records are rows of `_stream_records`, with the columns `table_name`,
 //!   `sequence_number`, `event_name` and `new_image` (DynamoDB JSON). dynoxide never deletes them. It numbers a new
 //!   record from the highest `CAST(sequence_number AS INTEGER)`, and adds 10^20 to the numbers that it reports.
-//! - [`batch_get`]: Items are rows of a SQLite table with the DynamoDB table's name. Its `pk` and `sk` columns hold
-//!   `S:` followed by the key, and `item_json` holds the item as DynamoDB JSON.
-//! - [`wal`]: The database is in WAL mode, and `disable_bulk_loading` sets `synchronous = NORMAL`. If that changes,
-//!   acknowledged writes may be lost in a power cut, and no test will show it.
+//! - [`direct_read`]: Items are rows of a SQLite table with the DynamoDB table's name. Its `pk` and `sk` columns hold
+//!   `S:` followed by the key, and `item_json` holds the item as DynamoDB JSON. An index is the table
+//!   `<table>::gsi::<index>`, with the columns `gsi_pk`, `gsi_sk`, `table_pk`, `table_sk` and `item_json`.
+//! - [`writer`]: `Storage` and the `actions` functions do all that `Database` does for a write, apart from request tokens.
+//! - [`wal`]: The database is in WAL mode. If that changes, acknowledged writes may be lost in a power cut, and no test
+//!   will show it.
 //! - [`database_file`]: All data is in one SQLite database.
 //!
 //! Then run `cargo test`, which also opens the database files of earlier releases. Run `scripts/bench.sh local growth
 //! crashes` too, because a workaround that has stopped working may show only as slowness.
 
-mod batch_get;
 mod database_file;
+mod direct_read;
 mod stream_reader;
 mod wal;
+mod writer;
 
-pub use batch_get::BatchGetReader;
 pub use database_file::{DATABASE_FILE, check_database_integrity, copy_database};
+pub use direct_read::DirectReader;
 pub use stream_reader::{BATCH_SIZE, StreamReader};
 pub use wal::WalFlusher;
+pub use writer::Writer;

@@ -9,7 +9,6 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use anyhow::{Context, Result};
-use dynoxide::Database;
 use tokio::sync::Mutex;
 
 pub struct WalFlusher {
@@ -21,11 +20,8 @@ pub struct WalFlusher {
 }
 
 impl WalFlusher {
-    /// Takes over flushing from `database`. The WAL remains the same file for as long as `database` is open.
-    pub fn open(database: &Database, path: &Path) -> Result<Self> {
-        // This is dynoxide's only way to set `synchronous = NORMAL`. SQLite then still flushes around a
-        // checkpoint.
-        database.disable_bulk_loading()?;
+    /// The database must be open. Its WAL remains the same file for as long as it is.
+    pub fn open(path: &Path) -> Result<Self> {
         let mut name = path.as_os_str().to_owned();
         name.push("-wal");
         let wal = File::options()

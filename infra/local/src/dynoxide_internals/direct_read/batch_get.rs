@@ -1,21 +1,15 @@
-//! A fast path for `BatchGetItem`.
-//!
-//! dynoxide stores each item as DynamoDB JSON, but parses it and prints it again on every read. This module
-//! copies the stored text straight into the response. It leaves any unusual or invalid request to dynoxide.
+//! `BatchGetItem` on one table.
 
 use std::collections::{BTreeMap, HashSet};
-use std::path::Path;
 
-use rusqlite::Connection;
 use serde::Deserialize;
 
+use super::{DirectReader, KeyValue, MAX_PK_BYTES, MAX_SK_BYTES};
 use crate::RESOURCE_NAME;
 
 // DynamoDB's limits.
 const MAX_KEYS: usize = 100;
 const MAX_RESPONSE_BYTES: usize = 16 << 20;
-const MAX_PK_BYTES: usize = 2048;
-const MAX_SK_BYTES: usize = 1024;
 
 #[derive(Deserialize)]
 #[serde(rename_all = "PascalCase", deny_unknown_fields)]
@@ -35,41 +29,27 @@ struct TableKeys {
 #[derive(Deserialize, PartialEq, Eq, Hash)]
 #[serde(deny_unknown_fields)]
 struct Key {
-    pk: StringAttribute,
-    sk: StringAttribute,
+    pk: KeyValue,
+    sk: KeyValue,
 }
 
-#[derive(Deserialize, PartialEq, Eq, Hash)]
-enum StringAttribute {
-    S(String),
-}
-
-/// A SQLite connection that reads items as dynoxide stored them.
-pub struct BatchGetReader(Connection);
-
-impl BatchGetReader {
-    pub fn open(path: &Path) -> rusqlite::Result<Self> {
-        Connection::open(path).map(Self)
-    }
-
+impl DirectReader {
     /// Returns the response to a `BatchGetItem` request, or `None` if dynoxide must handle the request.
     pub fn batch_get(&self, body: &[u8]) -> Option<String> {
-        let connection = &self.0;
         let mut tables = serde_json::from_slice::<Request>(body).ok()?.request_items;
         let keys = tables.remove(RESOURCE_NAME).filter(|_| tables.is_empty())?.keys;
         if !(1..=MAX_KEYS).contains(&keys.len()) || keys.iter().collect::<HashSet<_>>().len() < keys.len() {
             return None;
         }
-        let _snapshot = connection.unchecked_transaction().ok()?;
-        let mut select = connection
+        let _snapshot = self.0.unchecked_transaction().ok()?;
+        let mut select = self
+            .0
             .prepare_cached(&format!("SELECT item_json FROM {RESOURCE_NAME} WHERE pk = ?1 AND sk = ?2"))
             .ok()?;
         let mut items = String::new();
-        for Key { pk: StringAttribute::S(pk), sk: StringAttribute::S(sk) } in keys {
-            if !(1..=MAX_PK_BYTES).contains(&pk.len()) || !(1..=MAX_SK_BYTES).contains(&sk.len()) {
-                return None;
-            }
-            if let Some(row) = select.query([format!("S:{pk}"), format!("S:{sk}")]).ok()?.next().ok()? {
+        for Key { pk, sk } in keys {
+            let key = [pk.stored(MAX_PK_BYTES)?, sk.stored(MAX_SK_BYTES)?];
+            if let Some(row) = select.query(key).ok()?.next().ok()? {
                 items.extend([if items.is_empty() { "" } else { "," }, row.get_ref(0).ok()?.as_str().ok()?]);
             }
         }
@@ -89,7 +69,7 @@ mod tests {
     fn a_direct_read_gives_the_same_response_as_dynoxide_or_none() {
         let folder = tempfile::tempdir().unwrap();
         let path = folder.path().join("table.sqlite");
-        let (engine, reader) = (Engine::open(&path).unwrap().database, BatchGetReader::open(&path).unwrap());
+        let (engine, reader) = (Engine::open(&path).unwrap().database, DirectReader::open(&path).unwrap());
         let key = |pk: &str| json!({"pk": {"S": pk}, "sk": {"S": "'\"\\ 田"}});
         for pk in ["a", "b"] {
             let mut item = key(pk);
