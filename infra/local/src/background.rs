@@ -11,7 +11,7 @@ use deskless_app::background::schedule::Schedule;
 use deskless_store::Backoff;
 use serde_json::{Value, json};
 use tokio::task::JoinSet;
-use tokio::time::{Instant, sleep};
+use tokio::time::{Instant, sleep, sleep_until};
 use tokio_util::sync::CancellationToken;
 use tracing::instrument::WithSubscriber;
 
@@ -22,6 +22,9 @@ use crate::template::TEMPLATE;
 
 /// Writes by other processes send no signal, so the stream is also polled.
 const STREAM_POLL_INTERVAL: Duration = Duration::from_millis(500);
+/// After a batch that was not full, the next one starts no sooner than this. Lambda reads the stream four times a second.
+/// So a busy table's events come in batches here too, and share their work.
+const BATCH_INTERVAL: Duration = Duration::from_millis(50);
 const STREAM_TRIM_INTERVAL: Duration = Duration::from_secs(1);
 /// The schedule runs more often than on AWS, so that a developer need not wait a minute.
 const SCHEDULE_INTERVAL: Duration = Duration::from_secs(5);
@@ -32,7 +35,7 @@ pub struct BackgroundRunner {
     engine: Engine,
     folder: DataFolder,
     reader: Arc<Mutex<StreamReader>>,
-    /// Locked while the stream is drained, so that each batch has one reader. It holds the time of the last
+    /// Locked while a batch is delivered, so that it has one reader. It holds the time of the last
     /// trim.
     draining: tokio::sync::Mutex<Instant>,
     stream: Worker,
@@ -62,7 +65,7 @@ impl BackgroundRunner {
         let stream = async {
             log_failure("replaying failed stream records", self.replay_failed().await);
             loop {
-                log_failure("reading the stream", self.drain_stream().await);
+                log_failure("reading the stream", self.follow_stream().await);
                 let _ =
                     tokio::time::timeout(STREAM_POLL_INTERVAL, self.engine.state.committed.notified()).await;
             }
@@ -89,22 +92,42 @@ impl BackgroundRunner {
 
     /// Delivers every waiting stream record, and returns how many there were.
     pub async fn drain_stream(&self) -> Result<usize> {
-        let mut trimmed_at = self.draining.lock().await;
         let mut delivered = 0;
         loop {
-            if trimmed_at.elapsed() >= STREAM_TRIM_INTERVAL {
-                self.with_reader(StreamReader::trim).await?;
-                *trimmed_at = Instant::now();
+            match self.deliver_next_batch().await? {
+                0 => return Ok(delivered),
+                count => delivered += count,
             }
-            let batch = self.with_reader(|reader| reader.peek()).await?;
-            self.engine.state.stream_is_behind.send_replace(batch.records.len() == BATCH_SIZE);
-            if batch.records.is_empty() {
-                return Ok(delivered);
+        }
+    }
+
+    /// Like [`Self::drain_stream`], at the pace of [`BATCH_INTERVAL`].
+    async fn follow_stream(&self) -> Result<()> {
+        loop {
+            let next_start = Instant::now() + BATCH_INTERVAL;
+            match self.deliver_next_batch().await? {
+                0 => return Ok(()),
+                BATCH_SIZE => {}
+                _ => sleep_until(next_start).await,
             }
-            delivered += batch.records.len();
+        }
+    }
+
+    /// Returns the number of its records.
+    async fn deliver_next_batch(&self) -> Result<usize> {
+        let mut trimmed_at = self.draining.lock().await;
+        if trimmed_at.elapsed() >= STREAM_TRIM_INTERVAL {
+            self.with_reader(StreamReader::trim).await?;
+            *trimmed_at = Instant::now();
+        }
+        let batch = self.with_reader(|reader| reader.peek()).await?;
+        let count = batch.records.len();
+        self.engine.state.stream_is_behind.send_replace(count == BATCH_SIZE);
+        if count > 0 {
             self.deliver(batch.records.clone()).await?;
             self.reader.lock().unwrap_or_else(PoisonError::into_inner).advance(batch);
         }
+        Ok(count)
     }
 
     /// Delivers `records`, with retries. Records that keep failing are dead-lettered: they are written to
