@@ -81,7 +81,14 @@ async fn save(request: BrowserRequest, path: Path) -> HttpResult<FormRedirect> {
             saved => saved?,
         };
         let message = confirmation(&edit, thread.ticket.number());
-        return Ok(after_change(&request, &locator, &message).await);
+        let may_end_access = !(edit.fields.assignee.is_absent()
+            && edit.fields.department.is_absent()
+            && edit.requester_email.is_absent()
+            && edit.participants.is_absent());
+        return Ok(match may_end_access {
+            true => after_change(&request, &locator, &message).await,
+            false => request.redirect_back().with_flash(message),
+        });
     }
     Err(Conflict::VersionMismatch.into())
 }

@@ -5,12 +5,13 @@ use axum::response::{Html, IntoResponse, Redirect};
 use axum::routing::{get, post};
 use deskless_app::tickets::attachments::AttachmentFields;
 use deskless_app::tickets::comments::CommentFields;
-use deskless_app::tickets::{attachments, comments};
+use deskless_app::tickets::{TicketLocator, attachments, comments};
 use deskless_app::{Error, notifications, tickets};
 use deskless_domain::conflict::Conflict;
 use deskless_domain::input::ValidationErrors;
 use deskless_domain::tickets::conversation::CommentBody;
 use deskless_http::{HttpResult, Path};
+use futures::join;
 use serde_json::json;
 
 use super::{composer, forward, held, locate};
@@ -50,18 +51,22 @@ async fn add_comment(request: BrowserRequest, path: Path) -> HttpResult<FormRedi
         tickets::edit(&request.context, &locator, edit).await?;
         return Ok(redirect_to_conversation(&request, &url).with_flash("Saved."));
     }
-    let added =
-        comments::add(&request.idempotent_context()?, &locator, &fields).await.map_err(held_if_deleted)?;
-    if matches!(request.site, Site::Console) {
-        // The comment is saved, so this must not fail the form. Opening the ticket tries it again.
-        notifications::mark_ticket_read(&request.context, &locator).await.ok();
-    }
+    let context = request.idempotent_context()?;
+    let (added, ()) = join!(comments::add(&context, &locator, &fields), mark_read(&request, &locator));
+    let added = added.map_err(held_if_deleted)?;
     let redirect = redirect_to_conversation(&request, &url)
         .with_upload_url(format!("{url}/files?comment={}", added.comment.id));
     Ok(match composer::confirmation(&request.form_data, added.comment.ticket) {
         Some(confirmation) => redirect.with_flash(confirmation),
         None => redirect,
     })
+}
+
+/// The agent may not open the ticket again. A failure must not fail the form, because the comment may be saved.
+async fn mark_read(request: &BrowserRequest, locator: &TicketLocator) {
+    if matches!(request.site, Site::Console) {
+        notifications::mark_ticket_read(&request.context, locator).await.ok();
+    }
 }
 
 async fn forward_ticket(request: BrowserRequest, path: Path) -> HttpResult<FormRedirect> {
