@@ -37,8 +37,12 @@ pub fn address_section(page: &PageContext) -> Option<Section> {
             address you cannot sign in with a password. Enter one in your profile, or ask an admin to.";
         return Some(Section::new("You have no address", advice));
     };
-    let advice =
-        format!("Until you verify {email}, whoever reads an invitation to it can take it for a new account.");
+    let advice = match me.may_lose_email() {
+        true => format!(
+            "Until you verify {email}, whoever reads an invitation to it can take it for a new account."
+        ),
+        false => format!("{email} is not verified."),
+    };
     let button = page.request.button("/app/profile/email-verification", "Send me a link");
     (!me.email_verified).then(|| Section::new("Verify your address", advice).with(button))
 }

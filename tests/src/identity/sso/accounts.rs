@@ -111,6 +111,9 @@ async fn an_invitation_never_links_the_account_that_has_its_address() {
     let mut invitation = invite(&app, &acme, &old.email, "agent").await;
     assert_eq!(app.start_sso(invitation.clone()).await.is(409)["code"], "account_exists");
 
+    invitation["new_account"] = json!(["yes"]);
+    app.start_sso(invitation.clone()).await.is(422);
+
     invitation["new_account"] = true.into();
     let flow = app.start_sso(invitation).await.is(200);
     let joined = app

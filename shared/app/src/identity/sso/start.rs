@@ -94,7 +94,9 @@ pub async fn start_invitation(
         let error = FieldError::other("Single sign-on is for staff. Accept this invitation with a password.");
         return Err(ValidationErrors::one(token.name(), error).into());
     }
-    let takes_address = new_account.get() == Some(&true);
+    let mut errors = ValidationErrors::default();
+    let takes_address = errors.optional(new_account).unwrap_or_default();
+    errors.finish()?;
     require_free_address(&mut work, &invited, takes_address).await?;
     let access = work.company_access_by_id(None, invited.invitation().company).await?;
     let purpose = SsoPurpose::Invitation { link_digest: invited.link().digest.clone(), takes_address };
