@@ -1018,8 +1018,12 @@ Resources:
             - Effect: Allow
               Action: [s3:ListBucket]
               Resource: !GetAtt Bucket.Arn
-      # The job stays due, and the schedule tries it again.
-      EventInvokeConfig: { MaximumRetryAttempts: 0 }
+      # The job stays due, and the schedule tries it again. Imports are few, so each failure is reported, which costs
+      # nothing while there is none. SAM adds the right to publish to the topic.
+      EventInvokeConfig:
+        MaximumRetryAttempts: 0
+        DestinationConfig:
+          OnFailure: { Type: SNS, Destination: !Ref AlarmTopic }
 
   MailFunction:
     Type: AWS::Serverless::Function
@@ -1323,22 +1327,6 @@ Resources:
       Period: 900
       EvaluationPeriods: 1
       Threshold: 3
-      ComparisonOperator: GreaterThanOrEqualToThreshold
-      TreatMissingData: notBreaching
-      AlarmActions: [!Ref AlarmTopic]
-
-  # Nothing waits for `import` either.
-  ImportErrorsAlarm:
-    Type: AWS::CloudWatch::Alarm
-    Properties:
-      AlarmDescription: The import function failed, so an import is late
-      Namespace: AWS/Lambda
-      MetricName: Errors
-      Dimensions: [{ Name: FunctionName, Value: !Ref ImportFunction }]
-      Statistic: Sum
-      Period: 900
-      EvaluationPeriods: 1
-      Threshold: 1
       ComparisonOperator: GreaterThanOrEqualToThreshold
       TreatMissingData: notBreaching
       AlarmActions: [!Ref AlarmTopic]
