@@ -3,5 +3,5 @@
 set -euo pipefail
 
 root=$(dirname "$0")/..
-(cd "$root" && cargo build --release --locked --bins >&2)
+(cd "$root" && cargo build --release --locked --workspace --exclude deskless-fuzz --bins >&2)
 exec "${CARGO_TARGET_DIR:-$root/target}/release/bench" "$@"
