@@ -1,5 +1,7 @@
 //! An HTTP client for the Deskless API.
 
+use std::ops::Range;
+
 use anyhow::{Result, ensure};
 use reqwest::Method;
 use serde_json::{Value, json};
@@ -74,6 +76,18 @@ impl Api {
         let request = if self.token.is_empty() { request } else { request.bearer_auth(&self.token) };
         let response = if body.is_null() { request } else { request.json(body) }.send().await?;
         Ok((response.status().as_u16(), response.bytes().await?.into()))
+    }
+
+    /// Imports the ticket that `ticket` gives for each number, a hundred at a time.
+    pub async fn import(&self, numbers: Range<usize>, ticket: impl Fn(usize) -> Value) -> Result<()> {
+        for batch in Vec::from_iter(numbers).chunks(100) {
+            let tickets: Vec<_> = batch.iter().copied().map(&ticket).collect();
+            let results = self.post("/api/v1/imports", &json!({"tickets": tickets})).await?;
+            let is_created = |result: &&Value| result["outcome"] == "created";
+            let refused = results["data"].as_array().into_iter().flatten().find(|result| !is_created(result));
+            ensure!(refused.is_none(), "a ticket was not imported: {refused:?}");
+        }
+        Ok(())
     }
 
     /// Every item of a v1 list.

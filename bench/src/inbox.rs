@@ -61,11 +61,7 @@ async fn import(owner: &Api, questions: &Questions, numbers: Range<usize>, statu
         ticket["requester_email"] = format!("customer{}@example.com", n % 101).into();
         ticket
     };
-    for first in numbers.step_by(100) {
-        let tickets: Vec<_> = (first..first + 100).map(ticket).collect();
-        owner.post("/api/v1/imports", &json!({"tickets": tickets})).await?;
-    }
-    Ok(())
+    owner.import(numbers, ticket).await
 }
 
 /// Returns the count of a view that has every unfinished ticket, as the console would show it.
