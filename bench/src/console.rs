@@ -9,7 +9,7 @@ use crate::api::{PASSWORD, email_of};
 pub struct ConsoleClient {
     http: reqwest::Client,
     url: String,
-    session_cookie: String,
+    pub session_cookie: String,
 }
 
 impl ConsoleClient {

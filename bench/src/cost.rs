@@ -2,8 +2,11 @@
 //! Lambda's time is modelled. It also measures what reports and the help centre read.
 
 use std::collections::BTreeMap;
+use std::path::Path;
+use std::time::Duration;
 
 use anyhow::Result;
+use deskless_local::Stack;
 use deskless_local::template::TEMPLATE;
 use reqwest::Method;
 use serde_json::{Value, json};
@@ -35,6 +38,27 @@ const WRITE_CALL: f64 = 0.015;
 pub async fn run(questions: &Questions) -> Result<()> {
     let (data, meter) = (tempfile::tempdir()?, Meter::default());
     let stack = meter.stack(data.path()).await?;
+    println!("All in one hour, so that the hourly limits withhold most automatic emails:");
+    let owner = measure_lifecycles(&stack, &meter, data.path(), questions, Duration::ZERO).await?;
+    measure_idle_month(&stack, &meter).await?;
+    print_read_units(&meter, &owner, "A report of 30 days, with all tickets on one", "/api/v1/reports")
+        .await?;
+    measure_article_search(&meter, &owner, questions).await?;
+
+    let (data, meter) = (tempfile::tempdir()?, Meter::default());
+    let stack = meter.stack(data.path()).await?;
+    println!("One ticket an hour, so that every email is sent:");
+    measure_lifecycles(&stack, &meter, data.path(), questions, Duration::from_hours(1)).await.map(drop)
+}
+
+/// Takes tickets from creation to closing, with a `pause` after each. Returns the owner of their company.
+async fn measure_lifecycles(
+    stack: &Stack,
+    meter: &Meter,
+    data: &Path,
+    questions: &Questions,
+    pause: Duration,
+) -> Result<Api> {
     let owner = Api::register_company(&stack.url, "bench").await?;
     let ((agent, agent_id), customer) =
         (owner.add_agent("agent").await?, Api::register(&stack.url, "customer").await?);
@@ -65,13 +89,13 @@ pub async fn run(questions: &Questions) -> Result<()> {
     let all = async {
         for n in 0..TICKETS {
             ticket_lifecycle(n).await?;
+            meter.clock.advance(pause);
         }
         Ok(())
     };
     // The schedule runs whether or not there are tickets, and is part of the idle cost.
     let uses = meter.measure(all).await?.1.into_iter().filter(|used| used.function != "schedule");
-    let (mail, rest): (Vec<_>, Vec<_>) =
-        uses.partition(|used| used.function == "deliver" || used.item_type == "job");
+    let (mail, rest): (Vec<_>, Vec<_>) = uses.partition(|used| used.is_mail);
 
     let (tickets, requests) = (TICKETS as f64, CHANGES + READS as f64);
     let invocations = [("tickets", requests - 4.0), ("comments", 4.0), ("stream", CHANGES)];
@@ -93,17 +117,18 @@ pub async fn run(questions: &Questions) -> Result<()> {
         table + lambda + gateway
     );
     let (table, waiting) = price(&mail);
-    println!("Their mail, before SES's own charge and time: ${:.3}", table + waiting);
+    let sent = std::fs::read_dir(data.join("outbox"))?.count();
+    println!("Their {sent} emails, before SES's own charge and time: ${:.3}", table + waiting);
+    Ok(owner)
+}
 
+async fn measure_idle_month(stack: &Stack, meter: &Meter) -> Result<()> {
     let tick = meter.measure(stack.settle()).await?.1;
     let (table, waiting) = price(&tick);
     let minutes = 30.0 * 24.0 * 60.0;
     let lambda = minutes * (waiting + INVOCATION + billed("schedule", OWN_WORK));
     println!("An idle month of the schedule: table ${:.3}, Lambda ${lambda:.3}", minutes * table);
-
-    print_read_units(&meter, &owner, "A report of 30 days, with all tickets on one", "/api/v1/reports")
-        .await?;
-    measure_article_search(&meter, &owner, questions).await
+    Ok(())
 }
 
 async fn measure_article_search(meter: &Meter, owner: &Api, questions: &Questions) -> Result<()> {

@@ -7,13 +7,16 @@ use deskless_local::{Options, Stack};
 use serde_json::json;
 
 use crate::api::{Api, text};
-use crate::lambda::LambdaEnvironment;
+use crate::console::ConsoleClient;
+use crate::lambda::{Credentials, LambdaEnvironment};
 use crate::median;
-use crate::process::mebibytes;
+use crate::process::{mebibytes, own_binary};
 use crate::questions::Questions;
 
 const STARTS: usize = 101;
 const REQUESTS: usize = 100;
+/// The numbers of unfinished tickets at which cold starts are timed.
+const INBOX_SIZES: [usize; 3] = [10, 50, 500];
 
 pub async fn run(questions: &Questions) -> Result<()> {
     let data = tempfile::tempdir()?;
@@ -27,12 +30,18 @@ pub async fn run(questions: &Questions) -> Result<()> {
         LambdaEnvironment::start(&stack, data.path()).await?,
         Api::register_company(&stack.url, "bench").await?,
     );
+    let cookie = ConsoleClient::sign_in(&stack.url, "bench").await?.session_cookie;
+    let credentials = Credentials { token: owner.token.clone(), cookie };
     let mut ticket = String::new();
+    let mut cold_starts = Vec::new();
     for n in 0..1000 {
         ticket = format!(
             "/api/v1/tickets/{}",
             text(&owner.post("/api/v1/tickets", &questions.ticket(n)).await?["id"])
         );
+        if INBOX_SIZES.contains(&(n + 1)) {
+            cold_starts.push((n + 1, time_cold_starts(&environment, &credentials, &ticket).await?));
+        }
     }
     for n in 0..100 {
         owner.post(&format!("{ticket}/comments"), &json!({"body": questions.message(n)})).await?;
@@ -48,23 +57,18 @@ pub async fn run(questions: &Questions) -> Result<()> {
     owner.post(&format!("{ticket}/attachments/{}/complete", text(&file["id"])), &json!({})).await?;
     stack.settle().await?;
 
-    let mut starts = Vec::new();
-    for _ in 0..STARTS {
-        let mut pair = [0.0; 2];
-        for (took, binary) in pair.iter_mut().zip(["tickets", "bare"]) {
-            let start = Instant::now();
-            let mut function = environment.spawn(binary).await?;
-            function.get(&ticket, &owner.token).await?;
-            *took = start.elapsed().as_secs_f64() * 1000.0;
-            function.process.kill().await?;
-        }
-        starts.push(pair);
+    println!("Cold starts, median of {STARTS}:");
+    for (tickets, [bare, own, console]) in cold_starts {
+        let beside_bare = |took: f64| format!("{took:.1} ms, ratio {:.2}", took / bare);
+        println!(
+            "  {tickets:4} unfinished: bare {bare:.1} ms; tickets {}; console {}",
+            beside_bare(own),
+            beside_bare(console)
+        );
     }
-    let [own, bare] = [0, 1].map(|side| median(starts.iter().map(|pair| pair[side])));
-    println!(
-        "Cold start, median of {STARTS}: tickets {own:.1} ms, bare {bare:.1} ms, ratio {:.2}",
-        own / bare
-    );
+    for binary in ["bare", "tickets", "console"] {
+        println!("Size of {binary}: {:.1} MB", own_binary(binary)?.metadata()?.len() as f64 / 1e6);
+    }
 
     println!("Peak memory after {REQUESTS} requests:");
     for (binary, path) in [
@@ -78,6 +82,7 @@ pub async fn run(questions: &Questions) -> Result<()> {
         ("attachments", "/api/v1/tickets/TICKET/attachments"),
         ("collaborators", "/api/v1/tickets/TICKET/collaborators"),
         ("companies", "/api/v1/companies"),
+        ("console", "/app"),
         ("directory", "/api/v1/departments"),
         ("docs", "/api/docs/swagger-ui-bundle.js"),
         ("insights", "/api/v1/dashboard"),
@@ -88,9 +93,29 @@ pub async fn run(questions: &Questions) -> Result<()> {
     ] {
         let mut function = environment.spawn(binary).await?;
         for _ in 0..REQUESTS {
-            function.get(&path.replace("/api/v1/tickets/TICKET", &ticket), &owner.token).await?;
+            function.get(&path.replace("/api/v1/tickets/TICKET", &ticket), &credentials).await?;
         }
         println!("  {:5.1} MiB  {binary:14} {path}", mebibytes(&function.process, "VmHWM")?);
     }
     Ok(())
+}
+
+/// The median time in milliseconds from spawning to the first response, of `bare`, `tickets` and `console` in turn.
+async fn time_cold_starts(
+    environment: &LambdaEnvironment,
+    credentials: &Credentials,
+    ticket: &str,
+) -> Result<[f64; 3]> {
+    let requests = [("bare", "/"), ("tickets", ticket), ("console", "/app")];
+    let mut times = [const { Vec::new() }; 3];
+    for _ in 0..STARTS {
+        for (times, (binary, path)) in times.iter_mut().zip(requests) {
+            let start = Instant::now();
+            let mut function = environment.spawn(binary).await?;
+            function.get(path, credentials).await?;
+            times.push(start.elapsed().as_secs_f64() * 1000.0);
+            function.process.kill().await?;
+        }
+    }
+    Ok(times.map(median))
 }

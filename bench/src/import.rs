@@ -1,69 +1,45 @@
-//! The memory that `deskless import` takes for a large file.
+//! How long `deskless import` takes to load a spreadsheet into `deskless serve`, until search finds its tickets.
 
-use std::fs::File;
-use std::io::{BufWriter, Write};
 use std::path::Path;
-use std::process::Stdio;
-use std::time::Duration;
+use std::time::Instant;
 
 use anyhow::{Result, ensure};
 use serde_json::json;
 
 use crate::api::{Api, text};
-use crate::process::{Server, command, mebibytes};
+use crate::process::{Server, command_at, own_binary};
 use crate::questions::Questions;
 
-const ROWS: usize = 100_000;
+const TICKETS: usize = 10_000;
 
-pub async fn run(questions: &Questions) -> Result<()> {
+pub async fn run(questions: &Questions, earlier: Option<&Path>) -> Result<()> {
     let folder = tempfile::tempdir()?;
-    let server = Server::start(&folder.path().join("data")).await?;
-    let owner = Api::register_company(&server.url, "importer").await?;
-    let key = owner.post("/api/v1/api-keys", &json!({"name": "Import", "role": "admin"})).await?;
-    let (csv, lines) = (folder.path().join("tickets.csv"), folder.path().join("tickets.jsonl"));
-    write_csv(&csv, questions)?;
-    write_json_lines(&lines, questions)?;
-
-    for (name, file) in [("CSV", csv), ("JSON Lines", lines)] {
-        let mut import = command("deskless")?;
-        import.arg("import").arg(&file).args(["--url", &server.url, "--dry-run"]);
-        let mut process = import.env("DESKLESS_TOKEN", text(&key["key"])).stdout(Stdio::piped()).spawn()?;
-        let (mut resident, mut allocated) = (0.0_f64, 0.0_f64);
-        while process.try_wait()?.is_none() {
-            resident = resident.max(mebibytes(&process, "VmHWM").unwrap_or(0.0));
-            allocated = allocated.max(mebibytes(&process, "RssAnon").unwrap_or(0.0));
-            tokio::time::sleep(Duration::from_millis(20)).await;
-        }
-        let summary = process.wait_with_output().await?.stdout;
-        ensure!(summary.starts_with(format!("Would import {ROWS} ").as_bytes()), "not every row was read");
-        let size = file.metadata()?.len() / 1_000_000;
-        println!(
-            "{name}, {size} MB: at most {resident:.0} MiB resident, of which {allocated:.0} MiB allocated"
-        );
+    let file = folder.path().join("tickets.csv");
+    questions.write_csv(&file, TICKETS)?;
+    let seconds = time_import(&own_binary("deskless")?, &file).await?;
+    println!("{TICKETS} tickets: {seconds:.1} s");
+    if let Some(earlier) = earlier {
+        let earlier = time_import(earlier, &file).await?;
+        println!("The earlier release: {earlier:.1} s, or {:.1} times as long", earlier / seconds);
     }
     Ok(())
 }
 
-/// It has no ids, which takes the most memory.
-fn write_csv(path: &Path, questions: &Questions) -> Result<()> {
-    let mut file = csv::Writer::from_path(path)?;
-    file.write_record(["Subject", "Description", "Email"])?;
-    for n in 0..ROWS {
-        file.write_record([questions.title(n), questions.message(n), format!("customer{n}@example.com")])?;
-    }
-    Ok(file.flush()?)
-}
+async fn time_import(deskless: &Path, file: &Path) -> Result<f64> {
+    let data = tempfile::tempdir()?;
+    let server = Server::start_binary(deskless, data.path()).await?;
+    let owner = Api::register_company(&server.url, "importer").await?;
+    let key = owner.post("/api/v1/api-keys", &json!({"name": "Import", "role": "admin"})).await?;
+    let mut import = command_at(deskless);
+    import.arg("import").arg(file).args(["--url", &server.url]).env("DESKLESS_TOKEN", text(&key["key"]));
 
-/// In the shape of Zendesk's full export, with a requester of its own for each ticket.
-fn write_json_lines(path: &Path, questions: &Questions) -> Result<()> {
-    let mut file = BufWriter::new(File::create(path)?);
-    for n in 0..ROWS {
-        let ticket = json!({
-            "id": n, "subject": questions.title(n), "description": questions.message(n), "via": {"channel": "web"},
-            "requester": {"id": n, "name": format!("Customer {n}"), "email": format!("customer{n}@example.com")},
-            "comments": [{"author_id": n, "public": true, "body": questions.message(n + 1)}],
-        });
-        writeln!(file, "{ticket}")?;
-    }
-    Ok(file.flush()?)
+    let start = Instant::now();
+    let output = import.output().await?;
+    ensure!(output.status.success(), "the import failed: {}", String::from_utf8_lossy(&output.stderr));
+    owner.await_stream().await?;
+    let seconds = start.elapsed().as_secs_f64();
+
+    let open = owner.get("/api/v1/dashboard").await?["by_status"]["open"].as_u64();
+    ensure!(open >= Some(TICKETS as u64), "the stream has counted only {open:?} tickets");
+    Ok(seconds)
 }

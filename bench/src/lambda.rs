@@ -92,6 +92,12 @@ impl LambdaEnvironment {
     }
 }
 
+/// The API reads the first, and the console the second.
+pub struct Credentials {
+    pub token: String,
+    pub cookie: String,
+}
+
 pub struct Function {
     pub process: Child,
     events: mpsc::UnboundedSender<String>,
@@ -100,11 +106,12 @@ pub struct Function {
 }
 
 impl Function {
-    pub async fn get(&mut self, url: &str, token: &str) -> Result<()> {
+    pub async fn get(&mut self, url: &str, credentials: &Credentials) -> Result<()> {
         let (path, query) = url.split_once('?').unwrap_or((url, ""));
         let event = json!({
             "version": "2.0", "rawPath": path, "rawQueryString": query, "isBase64Encoded": false,
-            "headers": {"host": "desk.example.com", "authorization": format!("Bearer {token}")},
+            "headers": {"host": "desk.example.com", "authorization": format!("Bearer {}", credentials.token)},
+            "cookies": [credentials.cookie],
             "requestContext": {"http": {"method": "GET", "path": path, "sourceIp": "203.0.113.7"}, "stage": "$default", "timeEpoch": 0},
         });
         self.events.send(event.to_string())?;

@@ -7,9 +7,11 @@ mod crashes;
 mod functions;
 mod growth;
 mod import;
+mod import_memory;
 mod inbox;
 mod indexing;
 mod lambda;
+mod latency;
 mod local;
 mod meter;
 mod process;
@@ -34,6 +36,9 @@ struct Arguments {
     /// The loopback port of another server of the ticketing routes, for `local` to load in turn with Deskless
     #[arg(long, value_name = "PORT")]
     beside: Option<u16>,
+    /// The `deskless` command of an earlier release, for `import` to time in turn with this one
+    #[arg(long, value_name = "FILE")]
+    earlier: Option<PathBuf>,
     /// A folder on a file system of its own, of 32 to 256 MB, for `crashes` to fill
     #[arg(long, value_name = "DIR")]
     small_disk: Option<PathBuf>,
@@ -51,8 +56,12 @@ enum Part {
     Indexing,
     /// The console's inbox, from 100 to 15,000 unfinished tickets
     Inbox,
-    /// The memory that `deskless import` takes for 100,000 rows
+    /// What an agent waits for in Chromium, with 10 ms added to each call to the table
+    Latency,
+    /// How long `deskless import` takes for 10,000 tickets, until search finds them
     Import,
+    /// The memory that `deskless import` takes for 100,000 rows
+    ImportMemory,
     /// What a ticket's life would cost on AWS
     Cost,
     /// `kill -9` under load, and a full disk
@@ -61,7 +70,7 @@ enum Part {
 
 #[tokio::main]
 async fn main() -> Result<()> {
-    let Arguments { parts, questions, beside, small_disk } = Arguments::parse();
+    let Arguments { parts, questions, beside, earlier, small_disk } = Arguments::parse();
     let questions = questions.map_or_else(|| Ok(Questions::invented()), |file| Questions::read(&file))?;
     for part in Part::value_variants().iter().filter(|part| parts.is_empty() || parts.contains(part)) {
         println!("\n== {part:?}");
@@ -71,7 +80,9 @@ async fn main() -> Result<()> {
             Part::Growth => growth::run(&questions).await?,
             Part::Indexing => indexing::run(&questions).await?,
             Part::Inbox => inbox::run(&questions).await?,
-            Part::Import => import::run(&questions).await?,
+            Part::Latency => latency::run(&questions).await?,
+            Part::Import => import::run(&questions, earlier.as_deref()).await?,
+            Part::ImportMemory => import_memory::run(&questions).await?,
             Part::Cost => cost::run(&questions).await?,
             Part::Crashes => crashes::run(small_disk.as_deref()).await?,
         }

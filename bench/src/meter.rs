@@ -1,5 +1,6 @@
 //! Records each DynamoDB call, with the capacity units that the engine reports for it.
 
+use std::path::Path;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use anyhow::Result;
@@ -8,16 +9,16 @@ use deskless_local::{BucketCall, Engine, Interceptor, Options, Stack, TableCall,
 use futures::future::BoxFuture;
 use serde_json::Value;
 
-use crate::api::text;
-
 /// A call for the search index contains one of these.
 const SEARCH_INDEX_KEYS: [&str; 3] = ["SEARCH\"", "#SEGMENTS", "maintain_search_index"];
+/// The stream's calls for an email contain one of these: a job's task, or the key of an hourly limit.
+const MAIL_KEYS: [&str; 2] = [r#""task":{"M":{"mail""#, "RATE#mail#"];
 
 pub struct CapacityUse {
     pub function: &'static str,
     pub is_write: bool,
-    /// The type of the first item that it put.
-    pub item_type: String,
+    /// Whether it is for an email.
+    pub is_mail: bool,
     /// Whether it reads or writes the search index, or one of its jobs.
     pub is_search_index: bool,
     pub units: f64,
@@ -33,7 +34,7 @@ pub struct Meter {
 
 impl Meter {
     /// A stack whose background work runs only when it is settled, and whose tokens outlast a benchmark.
-    pub async fn stack(&self, data: &std::path::Path) -> Result<Stack> {
+    pub async fn stack(&self, data: &Path) -> Result<Stack> {
         let mut options = Options {
             background: false,
             clock: self.clock.clone(),
@@ -41,6 +42,7 @@ impl Meter {
             ..Options::new(data.to_owned())
         };
         options.environment.set("DESKLESS_TICKETING_ACCESS_SECONDS", "10000000");
+        options.environment.set("DESKLESS_REFRESH_SECONDS", "10000000");
         Stack::start(options).await
     }
 
@@ -68,9 +70,9 @@ impl Interceptor for Meter {
         request["ReturnConsumedCapacity"] = "TOTAL".into();
         call.body = request.to_string().into();
         let (function, is_write) = (call.function, !["BatchGetItem", "Query"].contains(&&*call.operation));
-        let item_type = text(&request["Item"]["type"]["S"]).to_owned();
         let body = String::from_utf8_lossy(&call.body);
         let is_search_index = SEARCH_INDEX_KEYS.iter().any(|key| body.contains(key));
+        let is_mail = function == "deliver" || MAIL_KEYS.iter().any(|key| body.contains(key));
         Box::pin(async move {
             let response = engine.handle(call).await;
             let consumed =
@@ -78,13 +80,7 @@ impl Interceptor for Meter {
             // A write whose condition fails reports no capacity, but AWS still charges for it.
             let units = consumed.get(0).unwrap_or(&consumed)["CapacityUnits"].as_f64().unwrap_or(1.0);
             meter.uses().iter_mut().for_each(|uses| {
-                uses.push(CapacityUse {
-                    function,
-                    is_write,
-                    item_type: item_type.clone(),
-                    is_search_index,
-                    units,
-                })
+                uses.push(CapacityUse { function, is_write, is_mail, is_search_index, units })
             });
             response
         })

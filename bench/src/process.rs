@@ -1,16 +1,24 @@
 //! Starts the binaries that were built beside this one, and reads their memory and CPU use from `/proc`.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::Stdio;
 
 use anyhow::{Context, Result};
 use tokio::io::{AsyncBufReadExt, BufReader, Lines};
 use tokio::process::{Child, ChildStdout, Command};
 
+pub fn own_binary(name: &str) -> Result<PathBuf> {
+    Ok(std::env::current_exe()?.with_file_name(name))
+}
+
 pub fn command(binary: &str) -> Result<Command> {
-    let mut command = Command::new(std::env::current_exe()?.with_file_name(binary));
+    Ok(command_at(&own_binary(binary)?))
+}
+
+pub fn command_at(binary: &Path) -> Command {
+    let mut command = Command::new(binary);
     command.env_clear().env("AWS_EC2_METADATA_DISABLED", "true").stderr(Stdio::null()).kill_on_drop(true);
-    Ok(command)
+    command
 }
 
 /// `figure` is `VmRSS` for now, or `VmHWM` for the peak.
@@ -45,7 +53,11 @@ pub struct Server {
 
 impl Server {
     pub async fn start(data: &Path) -> Result<Self> {
-        let mut serve = command("deskless")?;
+        Self::start_binary(&own_binary("deskless")?, data).await
+    }
+
+    pub async fn start_binary(deskless: &Path, data: &Path) -> Result<Self> {
+        let mut serve = command_at(deskless);
         let mut process =
             serve.args(["serve", "--port", "0", "--data"]).arg(data).stdout(Stdio::piped()).spawn()?;
         let mut output = BufReader::new(process.stdout.take().context("no output")?).lines();

@@ -41,6 +41,16 @@ impl Questions {
         words.join(" ")
     }
 
+    /// Writes tickets as a spreadsheet would have them, each with a requester of its own.
+    pub fn write_csv(&self, path: &Path, rows: usize) -> Result<()> {
+        let mut file = csv::Writer::from_path(path)?;
+        file.write_record(["Subject", "Description", "Email"])?;
+        for n in 0..rows {
+            file.write_record([self.title(n), self.message(n), format!("customer{n}@example.com")])?;
+        }
+        Ok(file.flush()?)
+    }
+
     pub fn ticket(&self, n: usize) -> Value {
         json!({"title": self.title(n), "description": self.message(n)})
     }
