@@ -1,6 +1,6 @@
 //! Compares the same requests in a company of 10,000 tickets and in one of 100,000, alternating between them.
 
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use anyhow::{Result, ensure};
 use deskless_local::Stack;
@@ -9,19 +9,35 @@ use serde_json::{Value, json};
 use tempfile::TempDir;
 
 use crate::api::{Api, text};
+use crate::console::ConsoleClient;
 use crate::meter::Meter;
 use crate::questions::Questions;
 use crate::{median, search};
 
 const SIZES: [usize; 2] = [10_000, 100_000];
+const UNFINISHED: usize = 500;
+/// The tickets were created evenly over this time.
+const HISTORY: Duration = Duration::from_hours(365 * 24);
+const RULES: usize = 20;
 const REPEATS: usize = 201;
 
 pub struct Company {
     pub stack: Stack,
     pub meter: Meter,
     pub owner: Api,
-    requests: Vec<(&'static str, Api, String)>,
+    console: ConsoleClient,
+    requests: Vec<(&'static str, Request)>,
     _data: TempDir,
+}
+
+enum Request {
+    Get(Api, String),
+    Page(&'static str),
+    Create,
+    /// Changes the priority of the ticket at this path.
+    Edit(String),
+    /// Looks for tickets that timed rules are due on.
+    Schedule,
 }
 
 pub async fn run(questions: &Questions) -> Result<()> {
@@ -30,31 +46,26 @@ pub async fn run(questions: &Questions) -> Result<()> {
         Company::with_tickets(SIZES[1], questions).await?,
     ];
     println!("{:28} {:>24} {:>24}", "", "ms, and ratio", "units, and ratio");
-    for index in 0..=companies[0].requests.len() {
-        let (mut times, mut units) = ([Vec::new(), Vec::new()], [0.0; 2]);
-        for repeat in 0..REPEATS {
-            for (side, company) in companies.iter().enumerate() {
-                let start = Instant::now();
-                company.send_request(index, questions.ticket(repeat)).await?;
-                times[side].push(start.elapsed().as_secs_f64() * 1000.0);
-            }
-        }
-        for (side, company) in companies.iter().enumerate() {
-            company.stack.settle().await?;
-            let asked = async {
-                company.send_request(index, questions.ticket(0)).await.and(company.stack.settle().await)
-            };
-            let uses = company.meter.measure(asked).await?.1;
-            units[side] = uses
-                .iter()
-                .filter(|used| !["schedule", "deliver"].contains(&used.function))
-                .map(|used| used.units)
-                .sum();
-        }
-        let name = companies[0].requests.get(index).map_or("create", |(name, ..)| name);
-        print_row(name, times.map(median), units);
+    for index in 0..companies[0].requests.len() {
+        compare(&companies, index, questions).await?;
     }
     search::compare(&companies, questions).await
+}
+
+async fn compare(companies: &[Company; 2], index: usize, questions: &Questions) -> Result<()> {
+    let (mut times, mut units) = ([Vec::new(), Vec::new()], [Vec::new(), Vec::new()]);
+    for repeat in 0..REPEATS {
+        for (side, company) in companies.iter().enumerate() {
+            let start = Instant::now();
+            company.send(index, questions, 2 * repeat).await?;
+            times[side].push(start.elapsed().as_secs_f64() * 1000.0);
+            if repeat.is_multiple_of(20) {
+                units[side].push(company.measure_units(index, questions, 2 * repeat + 1).await?);
+            }
+        }
+    }
+    print_row(companies[0].requests[index].0, times.map(median), units.map(median));
+    Ok(())
 }
 
 pub fn print_row(name: &str, times: [f64; 2], units: [f64; 2]) {
@@ -69,23 +80,24 @@ impl Company {
         let owner = Api::register_company(&stack.url, "bench").await?;
         let ((agent, agent_id), (_, helper_id)) =
             (owner.add_agent("agent").await?, owner.add_agent("helper").await?);
+        let now = meter.clock.now();
         let past = |n: usize| {
+            let statuses: &[_] = if n < size - UNFINISHED {
+                &["resolved", "closed", "closed", "closed"]
+            } else {
+                &["open", "in_progress"]
+            };
             let mut ticket = search::ticket(questions, n, size);
             ticket["external_id"] = n.to_string().into();
-            ticket["status"] =
-                ["open", "in_progress", "resolved", "closed", "closed", "closed", "closed"][n % 7].into();
+            ticket["status"] = statuses[n % statuses.len()].into();
+            ticket["created_at"] = json!(now - HISTORY / size as u32 * (size - n) as u32);
             ticket["assignee"] = json!((!n.is_multiple_of(3)).then_some("agent"));
             ticket["department"] = format!("Team {}", n % 5).into();
             ticket["requester_email"] = format!("customer{}@example.com", n % 101).into();
             ticket
         };
-        for first in (0..size).step_by(100) {
-            owner
-                .post(
-                    "/api/v1/imports",
-                    &json!({"tickets": (first..first + 100).map(past).collect::<Vec<_>>()}),
-                )
-                .await?;
+        for first in (0..size).step_by(1000) {
+            owner.import(first..first + 1000, past).await?;
             stack.settle().await?;
         }
         let open = owner.get("/api/v1/tickets?status=open&limit=60").await?;
@@ -100,36 +112,92 @@ impl Company {
                 )
                 .await?;
         }
+        add_views_and_rules(&owner).await?;
         stack.settle().await?;
         println!("Imported and indexed {size} tickets in {:.0} s", start.elapsed().as_secs_f64());
 
         let [id, requester, department] =
             ["id", "requester_id", "department_id"].map(|name| text(&open["data"][0][name]));
-        let list = |name, query: &str| (name, owner.clone(), format!("/api/v1/tickets?{query}"));
-        let requests = vec![
-            ("read", owner.clone(), format!("/api/v1/tickets/{id}")),
-            list("all", ""),
-            list("by status", "status=open"),
-            list("by assignee", &format!("assignee={agent_id}")),
-            list("unassigned", "assignee=none"),
-            list("by requester", &format!("requester={requester}")),
-            list("by department", &format!("department={department}")),
-            list("by collaborator", &format!("collaborator={helper_id}")),
-            ("an agent's", agent, "/api/v1/tickets".to_owned()),
-            ("dashboard", owner.clone(), "/api/v1/dashboard".to_owned()),
+        let get = |path: &str| Request::Get(owner.clone(), format!("/api/v1/{path}"));
+        let list = |query: &str| get(&format!("tickets?{query}"));
+        let mut requests = vec![
+            ("all", list("")),
+            ("by status", list("status=open")),
+            ("by assignee", list(&format!("assignee={agent_id}"))),
+            ("unassigned", list("assignee=none")),
+            ("by requester", list(&format!("requester={requester}"))),
+            ("by department", list(&format!("department={department}"))),
+            ("by collaborator", list(&format!("collaborator={helper_id}"))),
+            ("an agent's", Request::Get(agent, "/api/v1/tickets".to_owned())),
+            ("sorted", list("sort=priority")),
         ];
-        for (name, who, path) in &requests {
+        for (name, request) in &requests {
+            let Request::Get(who, path) = request else { continue };
             let rows = who.get(path).await?["data"].as_array().map(Vec::len);
-            ensure!(rows.is_none_or(|rows| rows == 50), "{name} gave {rows:?} rows");
+            ensure!(rows == Some(50), "{name} gave {rows:?} rows");
         }
-        Ok(Self { stack, meter, owner, requests, _data: data })
+        requests.extend([
+            ("read", get(&format!("tickets/{id}"))),
+            ("inbox page", Request::Page("/app")),
+            ("view counts", get("views")),
+            ("dashboard", get("dashboard")),
+            ("report by day", get("reports?group_by=day")),
+            ("report by agent", get("reports?group_by=agent")),
+            ("schedule, timed rules", Request::Schedule),
+            ("edit, with rules", Request::Edit(format!("/api/v1/tickets/{id}"))),
+            ("create, with rules", Request::Create),
+        ]);
+        let console = ConsoleClient::sign_in(&stack.url, "bench").await?;
+        Ok(Self { stack, meter, owner, console, requests, _data: data })
     }
 
-    /// Sends the request at `index`. The index after the last request creates `ticket` instead.
-    async fn send_request(&self, index: usize, ticket: Value) -> Result<()> {
-        match self.requests.get(index) {
-            Some((_, who, path)) => who.fetch(Method::GET, path, &Value::Null).await.map(drop),
-            None => self.owner.fetch(Method::POST, "/api/v1/tickets", &ticket).await.map(drop),
+    /// Sends the request at `index`. Consecutive values of `variant` make it a different change.
+    async fn send(&self, index: usize, questions: &Questions, variant: usize) -> Result<()> {
+        match &self.requests[index].1 {
+            Request::Get(who, path) => who.fetch(Method::GET, path, &Value::Null).await.map(drop),
+            Request::Page(path) => self.console.get(path).await.map(drop),
+            Request::Create => self.owner.post("/api/v1/tickets", &questions.ticket(variant)).await.map(drop),
+            Request::Edit(path) => {
+                let edit = json!({"priority": (["low", "medium", "high"][variant % 3])});
+                self.owner.fetch(Method::PATCH, path, &edit).await.map(drop)
+            }
+            Request::Schedule => self.stack.settle().await,
         }
     }
+
+    /// The units of a request and of its work in the stream.
+    async fn measure_units(&self, index: usize, questions: &Questions, variant: usize) -> Result<f64> {
+        self.stack.settle().await?;
+        let work = async { self.send(index, questions, variant).await.and(self.stack.drain_stream().await) };
+        let uses = self.meter.measure(work).await?.1;
+        Ok(uses.iter().filter(|used| !used.is_mail).map(|used| used.units).sum())
+    }
+}
+
+async fn add_views_and_rules(owner: &Api) -> Result<()> {
+    for filters in
+        [json!({}), json!({"assignee": "none"}), json!({"priority": "high"}), json!({"needs_reply": true})]
+    {
+        owner
+            .post(
+                "/api/v1/views",
+                &json!({"name": filters.to_string(), "filters": filters, "sort": "needs_reply"}),
+            )
+            .await?;
+    }
+    for n in 0..RULES {
+        let (on, condition) = match n % 4 {
+            0 => ("time", json!({"field": "hours_waiting", "op": "at_least", "value": 24 + n})),
+            1 => ("ticket.updated", json!({"field": "priority", "op": "changed_to", "value": "high"})),
+            _ => ("ticket.created", json!({"field": "text", "op": "contains", "value": "card"})),
+        };
+        let actions = json!({"add_tags": [format!("rule {n}")]});
+        owner
+            .post(
+                "/api/v1/rules",
+                &json!({"name": format!("Rule {n}"), "on": on, "all": [condition], "actions": actions}),
+            )
+            .await?;
+    }
+    Ok(())
 }
