@@ -259,18 +259,16 @@ async fn a_message_that_the_page_did_not_show_holds_resolving_and_closing() {
 }
 
 #[tokio::test]
-async fn sending_a_reply_takes_three_round_trips_and_resolving_five() {
+async fn sending_a_reply_and_resolving_each_take_three_round_trips() {
     let app = TestApp::start().await;
     let acme = app.create_company("acme").await;
     let ticket = app.anon.create_ticket(&acme, "Help").await;
     let browser = app.signed_in_browser(&acme.owner).await;
-    for (form, typed, round_trips) in
-        [("#composer".to_owned(), &[("body", "Hello")][..], 3), (form_with_key("e"), &[], 5)]
-    {
+    for (form, typed) in [("#composer".to_owned(), &[("body", "Hello")][..]), (form_with_key("e"), &[])] {
         let (action, fields) = browser.get(PAGE).await.form(&form, typed);
         let (response, cost) = app.proxy.measure(browser.request("POST", &action, &fields, &[])).await;
         assert_eq!(response.status, 303);
-        assert!(cost.round_trips <= round_trips, "{form}: {cost:?}");
+        assert!(cost.round_trips <= 3, "{form}: {cost:?}");
     }
     assert_has(&acme.owner.read(&ticket).await, json!({"status": "resolved", "unread": false}));
 }

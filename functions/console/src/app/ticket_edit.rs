@@ -13,7 +13,7 @@ use futures::try_join;
 
 use super::{PageContext, ticket_controls};
 use crate::browser::{BrowserRequest, FormRedirect, Params};
-use crate::conversation;
+use crate::conversation::{self, held};
 use crate::routes::Routes;
 use crate::ui::{custom_fields, humanize, tracking};
 
@@ -23,6 +23,7 @@ const MAX_SAVE_ATTEMPTS: usize = 5;
 pub fn routes() -> Routes {
     Routes::new()
         .route("/app/tickets/{ticket}", post(save))
+        .route("/app/tickets/{ticket}/state", post(change_state))
         .route("/app/tickets/{ticket}/snooze", post(snooze))
         .route("/app/tickets/{ticket}/unread", post(mark_unread))
         .route("/app/tickets/{ticket}/original-sender", post(use_original_sender))
@@ -57,7 +58,7 @@ async fn save(request: BrowserRequest, path: Path) -> HttpResult<FormRedirect> {
     for _ in 0..MAX_SAVE_ATTEMPTS {
         let (page, thread) =
             try_join!(PageContext::load(request.clone()), conversation::load(&request, &locator))?;
-        conversation::held::require_all_seen(&request, &thread)?;
+        held::require_all_seen(&request, &thread)?;
         let current = [
             ticket_controls::side_panel_controls(&page, &thread),
             ticket_controls::edit_dialog_controls(&thread.ticket),
@@ -81,16 +82,25 @@ async fn save(request: BrowserRequest, path: Path) -> HttpResult<FormRedirect> {
             saved => saved?,
         };
         let message = confirmation(&edit, thread.ticket.number());
-        let may_end_access = !(edit.fields.assignee.is_absent()
-            && edit.fields.department.is_absent()
-            && edit.requester_email.is_absent()
-            && edit.participants.is_absent());
-        return Ok(match may_end_access {
-            true => after_change(&request, &locator, &message).await,
-            false => request.redirect_back().with_flash(message),
-        });
+        return Ok(after_change(&request, &locator, &message).await);
     }
     Err(Conflict::VersionMismatch.into())
+}
+
+/// For the buttons that resolve, reopen or wait. They show no value that could be out of date, so unlike [`save`] this
+/// need not read the page's data first.
+async fn change_state(request: BrowserRequest, path: Path) -> HttpResult<FormRedirect> {
+    let form_data = &request.form_data;
+    let edit = TicketEdit {
+        status: form_data.field("status"),
+        waiting_on: form_data.nullable("waiting_on"),
+        snoozed_until: form_data.nullable("snoozed_until"),
+        ..TicketEdit::default()
+    };
+    let last_seen = form_data.nullable(held::AFTER_COMMENT);
+    let saved = tickets::edit_if_all_seen(&request.context, &path.ticket()?, &edit, &last_seen).await;
+    let number = saved.map_err(held::if_deleted)?.ticket.number();
+    Ok(request.redirect_back().with_flash(confirmation(&edit, number)))
 }
 
 /// The agent may be on the next ticket by now, so the changes that move on name this one.

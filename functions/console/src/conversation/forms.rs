@@ -7,7 +7,6 @@ use deskless_app::tickets::attachments::AttachmentFields;
 use deskless_app::tickets::comments::CommentFields;
 use deskless_app::tickets::{TicketLocator, attachments, comments};
 use deskless_app::{Error, notifications, tickets};
-use deskless_domain::conflict::Conflict;
 use deskless_domain::input::ValidationErrors;
 use deskless_domain::tickets::conversation::CommentBody;
 use deskless_http::{HttpResult, Path};
@@ -53,7 +52,7 @@ async fn add_comment(request: BrowserRequest, path: Path) -> HttpResult<FormRedi
     }
     let context = request.idempotent_context()?;
     let (added, ()) = join!(comments::add(&context, &locator, &fields), mark_read(&request, &locator));
-    let added = added.map_err(held_if_deleted)?;
+    let added = added.map_err(held::if_deleted)?;
     let redirect = redirect_to_conversation(&request, &url)
         .with_upload_url(format!("{url}/files?comment={}", added.comment.id));
     Ok(match composer::confirmation(&request.form_data, added.comment.ticket) {
@@ -75,16 +74,6 @@ async fn forward_ticket(request: BrowserRequest, path: Path) -> HttpResult<FormR
     let added = comments::forward(&request.idempotent_context()?, &locator, fields).await?;
     let redirect = redirect_to_conversation(&request, &url).with_flash("Sent to the third party.");
     Ok(redirect.with_upload_url(format!("{url}/files?comment={}", added.comment.id)))
-}
-
-/// If the last comment that the writer saw has been deleted, that is a change of the conversation too.
-fn held_if_deleted(error: Error) -> Error {
-    match error {
-        Error::Invalid(errors) if errors.iter().any(|(field, _)| field == held::AFTER_COMMENT) => {
-            Conflict::ConversationChanged.into()
-        }
-        error => error,
-    }
 }
 
 /// Renders the composer's text as its message would be shown.

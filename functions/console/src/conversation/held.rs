@@ -17,7 +17,7 @@ use super::composer;
 use crate::browser::{BrowserRequest, Params};
 use crate::ui::{Form, Html};
 
-pub(super) const AFTER_COMMENT: &str = "after_comment";
+pub const AFTER_COMMENT: &str = "after_comment";
 const MAX_QUOTED_CHARS: usize = 500;
 
 /// Makes `form` name the last comment on the page. A page of earlier messages does not know which that is.
@@ -37,6 +37,16 @@ pub(super) fn is_unseen(request: &BrowserRequest, thread: &TicketPage, comment: 
     let is_newer = last_seen.get().is_some_and(|last_seen| *last_seen < Some(comment.id));
     let is_own = comment.ticket == thread.ticket.id;
     is_newer && is_own && comment.is_news_to(me, &thread.ticket) && !composer::is_note(form_data)
+}
+
+/// If the last comment that the writer saw has been deleted, that is a change of the conversation too.
+pub fn if_deleted(error: Error) -> Error {
+    match error {
+        Error::Invalid(errors) if errors.iter().any(|(field, _)| field == AFTER_COMMENT) => {
+            Conflict::ConversationChanged.into()
+        }
+        error => error,
+    }
 }
 
 pub fn require_all_seen(request: &BrowserRequest, thread: &TicketPage) -> Result<(), Conflict> {

@@ -14,12 +14,13 @@ use deskless_domain::mail::recipients::Recipients;
 use deskless_domain::tickets::conversation::{
     BodyFormat, Comment, CommentBody, Sender, Visibility, files_to_expect,
 };
-use deskless_store::{BatchLoader, keys, lists};
+use deskless_store::{BatchLoader, keys};
 
 use super::conversation::{Order, comment_page};
 use super::edit::{EditTarget, taken_by_answering};
 use super::load_comment::{comment_attachments, load_comment, prefetch_comment};
 use super::locate::{load_ticket, load_ticket_for_edit, prefetch_for_edit};
+use super::unseen_messages::has_unseen_messages;
 use super::write;
 use super::write::TicketChange;
 use crate::context::{UnitOfWork, retry_on_conflict};
@@ -195,33 +196,6 @@ impl CommentFields {
         let files_expected = files_to_expect(file_count);
         Some(Comment { files_expected, format, ..Comment::new(ticket, author, body?, visibility, work.now) })
     }
-}
-
-/// Whether someone other than `author` has written after the comment `last_seen`. A comment that arrives after
-/// this check changes the ticket's version, so the transaction fails and the check runs again.
-async fn has_unseen_messages(
-    work: &UnitOfWork<'_>,
-    ticket: &AuthorizedTicket,
-    author: PersonId,
-    last_seen: &Field<Option<CommentId>>,
-    errors: &mut ValidationErrors,
-) -> Result<bool> {
-    let Some(last_seen_id) = errors.optional(last_seen) else { return Ok(false) };
-    let summarize = |comment| {
-        let comment = ticket.open::<Comment>(Some(comment)).ok()?;
-        Some((comment.id, comment.is_news_to(author, ticket)))
-    };
-    let list = lists::comments_from(ticket.id, ticket.is_staff_view(), last_seen_id);
-    let comments = work.table.all_mapped(&list, summarize).await?;
-    // On a survivor, the last message that was read can be a merged ticket's.
-    let is_unknown = last_seen_id.is_some() && comments.first().map(|(id, _)| *id) != last_seen_id;
-    if is_unknown && ticket.merged.is_empty() {
-        errors.add(
-            last_seen.name(),
-            FieldError::other("This ticket has no such comment. It may have been deleted."),
-        );
-    }
-    Ok(comments.iter().any(|(id, is_news)| *is_news && Some(*id) != last_seen_id))
 }
 
 pub async fn edit(

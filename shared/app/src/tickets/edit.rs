@@ -7,7 +7,7 @@ use deskless_domain::companies::config::CompanyConfig;
 use deskless_domain::conflict::Conflict;
 use deskless_domain::events::NewEvent;
 use deskless_domain::handle::Email;
-use deskless_domain::id::{IdRef, PersonId};
+use deskless_domain::id::{CommentId, IdRef, PersonId};
 use deskless_domain::identity::person::Person;
 use deskless_domain::identity::profile::FullName;
 use deskless_domain::input::{Field, FieldError, ValidationErrors};
@@ -20,6 +20,7 @@ use futures::join;
 use super::fields::assign_to;
 use super::locate::{load_ticket, load_ticket_for_edit, prefetch_for_edit};
 use super::requester::{change_requester, new_requester};
+use super::unseen_messages::has_unseen_messages;
 use super::write::TicketChange;
 use super::{TicketFields, TicketLocator, TicketView, write};
 use crate::context::{UnitOfWork, retry_on_conflict};
@@ -63,17 +64,31 @@ pub async fn edit(
     locator: &TicketLocator,
     edit: &TicketEdit,
 ) -> Result<TicketView> {
+    edit_if_all_seen(context, locator, edit, &Field::default()).await
+}
+
+/// Like [`edit`], but refuses if someone else has written after the comment `last_seen`.
+pub async fn edit_if_all_seen(
+    context: &RequestContext,
+    locator: &TicketLocator,
+    edit: &TicketEdit,
+    last_seen: &Field<Option<CommentId>>,
+) -> Result<TicketView> {
     retry_on_conflict(|| async {
         let mut work = context.begin();
         edit.fields.prefetch_people(&mut work.loader);
         let (access, before, config) = load_ticket_for_edit(&mut work, locator).await?;
         let mut transaction = work.transaction(before.allow_edit()?);
         check_version(&before, &edit.expected)?;
+        let mut errors = ValidationErrors::default();
+        if has_unseen_messages(&work, &before, context.claims()?.person, last_seen, &mut errors).await? {
+            return Err(Conflict::ConversationChanged.into());
+        }
 
         let is_answer = edit.resolution.get().is_some_and(|text| before.is_new_resolution(text));
         let taken_by = if is_answer { taken_by_answering(&mut work, &access, &before).await? } else { None };
         let target = EditTarget { access: &access, ticket: &before, config: &config, taken_by };
-        let edited = edit.apply(&mut work, &mut transaction, target, ValidationErrors::default()).await?;
+        let edited = edit.apply(&mut work, &mut transaction, target, errors).await?;
         commit_and_view(&mut work, transaction, &before, edited, config).await
     })
     .await

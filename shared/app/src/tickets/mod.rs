@@ -37,12 +37,13 @@ pub(crate) mod sla;
 mod spam;
 mod split;
 mod ticket_view;
+mod unseen_messages;
 pub mod views;
 pub(crate) mod write;
 
 pub use company_list::TicketListing;
 pub use create::{NewTicket, create, create_as_visitor};
-pub use edit::{TicketEdit, Versions, assign, delete, edit, replace_public_id};
+pub use edit::{TicketEdit, Versions, assign, delete, edit, edit_if_all_seen, replace_public_id};
 pub use fields::TicketFields;
 pub use forwarded::use_original_sender;
 pub use list::{find_by_public_id, list, list_for_inbox, list_in_company};

@@ -113,7 +113,8 @@ impl ActionsBuilder<'_> {
         if ticket.assignee != Some(me) {
             // Of two agents who take a ticket at once, the second is told and does not replace the first.
             let shown = ticket.assignee.map(|person| person.number().to_string()).unwrap_or_default();
-            let take = self.change("Assign to me", "m", "assignee", me.number());
+            let take =
+                self.request.button(self.url, "Assign to me").key("m").with_hidden("assignee", me.number());
             let take = take.with_hidden("was.assignee", value_digest(&shown));
             let is_usual = ticket.assignee.is_none() && !ticket.status.is_finished();
             self.place(is_usual, take.into());
@@ -252,9 +253,9 @@ impl ActionsBuilder<'_> {
         !ticket.is_closed() && ticket.status != status && ticket.allow_status_change(status).is_ok()
     }
 
-    /// A button that sets one field of the ticket.
+    /// A button that sets the ticket's status, or whom or what it waits for.
     fn change(&self, label: &str, key: &'static str, name: &str, value: impl ToString) -> Form {
-        self.request.button(self.url, label).key(key).with_hidden(name, value)
+        self.request.button(format!("{}/state", self.url), label).key(key).with_hidden(name, value)
     }
 
     /// For a form that takes the ticket out of the inbox. A new message holds it, and otherwise the next ticket opens.
