@@ -39,7 +39,8 @@ enum TicketRole {
 /// A ticket that the caller may see. It derefs to the part that they may read.
 #[derive(Debug, Clone)]
 pub struct AuthorizedTicket {
-    stored: Ticket,
+    /// Boxed, because a list moves each of its tickets several times.
+    stored: Box<Ticket>,
     /// `None` if the caller may read the whole ticket.
     view: Option<Box<Ticket>>,
     /// Empty until [`AuthorizedTicket::with_config`] is called.
@@ -124,7 +125,7 @@ impl CompanyAccess {
         let public_fields = PublicFields::default();
         let view = view_of(&ticket, role, shows_collaborators, &public_fields);
         AuthorizedTicket {
-            stored: ticket,
+            stored: Box::new(ticket),
             view,
             public_fields,
             role,
@@ -161,7 +162,7 @@ fn view_of(
 impl AuthorizedTicket {
     /// What the caller may read.
     pub fn into_view(self) -> Ticket {
-        self.view.map_or(self.stored, |view| *view)
+        *self.view.unwrap_or(self.stored)
     }
 
     /// The whole ticket, for building a change or an event. It must not be shown to the caller.
@@ -172,7 +173,7 @@ impl AuthorizedTicket {
     /// The same authorization for the ticket as it is after the caller's own change.
     pub fn with_stored(&self, stored: Ticket) -> Self {
         let view = view_of(&stored, self.role, self.shows_collaborators, &self.public_fields);
-        Self { view, stored, public_fields: self.public_fields.clone(), ..*self }
+        Self { view, stored: Box::new(stored), public_fields: self.public_fields.clone(), ..*self }
     }
 
     /// Adds the public custom fields to a customer's view, which has none until then. Also returns the part of
