@@ -14,13 +14,8 @@ from samcli.yamlhelper import yaml_parse
 import documented
 import restore
 from authenticator import Authenticator
-from deployment import Deployment, step
+from deployment import Deployment, expect, step
 from sandbox import Sandbox, start_sandbox
-
-
-def expect(what: str, actual: object, expected: object) -> None:
-    if actual != expected:
-        sys.exit(f"error: {what}: expected {expected!r}, got {actual!r}")
 
 
 def check_restore_steps(sandbox: Sandbox) -> None:

@@ -22,6 +22,11 @@ def step(name: str) -> None:
     print(f"-- {name} ({time.monotonic() - STARTED:.0f}s)", flush=True)
 
 
+def expect(what: str, actual: object, expected: object) -> None:
+    if actual != expected:
+        sys.exit(f"error: {what}: expected {expected!r}, got {actual!r}")
+
+
 class Deployment:
     def __init__(self, sandbox: Sandbox, binaries: Path) -> None:
         self.sandbox = sandbox
@@ -31,7 +36,7 @@ class Deployment:
     def build(self, template: dict[str, Any]) -> None:
         """Writes the same output as `sam build`, from binaries that are already built."""
         build = self.sandbox.folder / ".aws-sam/build"
-        build.mkdir(parents=True)
+        build.mkdir(parents=True, exist_ok=True)
         del template["Globals"]["Function"]["CodeUri"]
         for resource in template["Resources"].values():
             if resource["Type"] == "AWS::Serverless::Function":
