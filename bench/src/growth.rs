@@ -115,6 +115,9 @@ impl Company {
         add_views_and_rules(&owner).await?;
         stack.settle().await?;
         println!("Imported and indexed {size} tickets in {:.0} s", start.elapsed().as_secs_f64());
+        // The index's large merges follow within minutes.
+        meter.clock.advance(Duration::from_mins(5));
+        stack.settle().await?;
 
         let [id, requester, department] =
             ["id", "requester_id", "department_id"].map(|name| text(&open["data"][0][name]));
