@@ -5,5 +5,8 @@ export default [
   { ignores: ["target", ".aws-sam", ".deskless", "infra/cdk"] },
   js.configs.recommended,
   { files: ["functions/console/assets/**"], languageOptions: { globals: globals.browser } },
-  { files: ["tests/browser/**", "bench/**"], languageOptions: { globals: { ...globals.node, ...globals.browser } } },
+  {
+    files: ["tests/browser/**", "bench/**"],
+    languageOptions: { globals: { ...globals.node, ...globals.browser } },
+  },
 ];
