@@ -4,7 +4,7 @@ use std::collections::{HashMap, HashSet};
 use std::time::Duration;
 
 use aws_sdk_dynamodb::Client;
-use aws_sdk_dynamodb::config::retry::RetryConfig;
+use aws_sdk_dynamodb::config::retry::{RetryConfig, RetryPartition, TokenBucket};
 use aws_sdk_dynamodb::config::timeout::TimeoutConfig;
 use aws_sdk_dynamodb::config::{BehaviorVersion, Builder, HttpClient, Region, StalledStreamProtectionConfig};
 use aws_sdk_dynamodb::error::{ProvideErrorMetadata, SdkError};
@@ -41,7 +41,10 @@ impl Table {
 
     /// A table whose calls go to `http_client` unsigned. It is for an engine in the same process.
     pub fn embedded(http_client: impl HttpClient + 'static, name: String) -> Self {
+        // The SDK has one quota of retries for a process. On Lambda, that is one for each function.
+        let own_quota = RetryPartition::custom("embedded").token_bucket(TokenBucket::default());
         let config = (Builder::new().http_client(http_client).allow_no_auth())
+            .retry_partition(own_quota.build())
             .stalled_stream_protection(StalledStreamProtectionConfig::disabled())
             .region(Region::from_static("local"))
             .endpoint_url("http://127.0.0.1");
