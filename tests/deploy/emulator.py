@@ -31,16 +31,28 @@ def accept_missing_resource_types() -> None:
 def create_routes_from_openapi() -> None:
     """SAM describes an HTTP API's routes in an OpenAPI body, which MiniStack ignores."""
     handlers = provisioners._RESOURCE_HANDLERS["AWS::ApiGatewayV2::Api"]
-    create_api = handlers["create"]
+    create_api, update_api = handlers["create"], handlers["update"]
 
     def create(logical_id: str, properties: Properties, stack: str) -> Created:
         api, attributes = create_api(logical_id, properties, stack)
-        for path, operations in properties.get("Body", {}).get("paths", {}).items():
-            for method, operation in operations.items():
-                create_route(api, route_key(method, path), operation["x-amazon-apigateway-integration"])
+        replace_routes(api, properties)
         return api, attributes
 
-    handlers["create"] = create
+    def update(api: str, former: Properties, properties: Properties, *names: str, **named: str) -> Created:
+        api, attributes = update_api(api, former, properties, *names, **named)
+        replace_routes(api, properties)
+        return api, attributes
+
+    handlers.update(create=create, update=update)
+
+
+def replace_routes(api: str, properties: Properties) -> None:
+    if "Body" not in properties:
+        return
+    apigateway._routes[api] = {}
+    for path, operations in properties["Body"]["paths"].items():
+        for method, operation in operations.items():
+            create_route(api, route_key(method, path), operation["x-amazon-apigateway-integration"])
 
 
 def route_key(method: str, path: str) -> str:
