@@ -2,6 +2,8 @@
 
 use std::time::Duration;
 
+use uuid::Uuid;
+
 use super::{Job, MaintenanceJob, Task};
 use crate::articles::ArticleId;
 use crate::events::{Actor, Event, EventKind, FieldChange, FieldName, NewEvent, Subject, TicketPart};
@@ -50,77 +52,68 @@ impl Task {
                     Self::Domain(DomainJob::Release { company }),
                 ]
             }
-            (EventKind::MailDomainCreated, Subject::Config(domain), Some(company)) => {
-                vec![Self::Domain(DomainJob::Check { company, domain, round: 0 })]
-            }
-            (EventKind::MailDomainUpdated, Subject::Config(domain), Some(company)) => {
-                let round = details.change(FieldName::CheckRound).and_then(FieldChange::new_value);
-                round
-                    .map(|round| Self::Domain(DomainJob::Check { company, domain, round }))
-                    .into_iter()
-                    .collect()
-            }
-            (EventKind::MailDomainDeleted, _, Some(company)) => {
-                vec![Self::Domain(DomainJob::Release { company })]
-            }
             (EventKind::CompanyUpdated, Subject::Company(company), _) => {
                 Self::for_company_edit(details, company)
             }
             (EventKind::InvitationCreated, Subject::Invitation(invitation), Some(company)) => {
                 vec![Self::Mail(EmailJob::Invitation { company, invitation })]
             }
-            (EventKind::DepartmentDeleted, Subject::Config(department), Some(company)) => {
-                vec![
-                    Self::Maintenance(MaintenanceJob::DeleteDepartment {
-                        company,
-                        department: department.into(),
-                    }),
-                    Self::Maintenance(MaintenanceJob::RemoveSlaTimers { company }),
-                ]
-            }
-            (
-                EventKind::OrganizationCreated | EventKind::OrganizationUpdated,
-                Subject::Config(id),
-                Some(company),
-            ) if details.change(Organization::DOMAINS.to_owned().into()).is_some() => {
-                vec![Self::Maintenance(MaintenanceJob::JoinOrganization { company, organization: id.into() })]
-            }
-            (EventKind::OrganizationDeleted, Subject::Config(id), Some(company)) => {
-                vec![Self::Maintenance(MaintenanceJob::DeleteOrganization {
-                    company,
-                    organization: id.into(),
-                })]
-            }
-            (EventKind::ImportChecked | EventKind::ImportStarted, Subject::Config(id), Some(company)) => {
-                let run = details.change(FieldName::Run).and_then(FieldChange::new_value);
-                run.map(|run| Self::Import { company, import: id.into(), run }).into_iter().collect()
-            }
-            (EventKind::ImportCreated | EventKind::ImportDeleted, Subject::Config(id), Some(company)) => {
-                vec![Self::Maintenance(MaintenanceJob::PurgeImport { company, import: id.into() })]
-            }
-            (EventKind::DepartmentUpdated, _, Some(company)) if changes_auto_assignment(details) => {
-                vec![Self::Maintenance(MaintenanceJob::AssignTickets { company })]
-            }
-            (EventKind::RuleCreated | EventKind::RuleUpdated, _, Some(company))
-                if details.change(FieldName::IsTimed).is_some() =>
-            {
-                vec![Self::Maintenance(MaintenanceJob::ScheduleTickets { company })]
-            }
-            (EventKind::SlaPolicyDeleted, _, Some(company)) => {
-                vec![Self::Maintenance(MaintenanceJob::RemoveSlaTimers { company })]
-            }
             (
                 EventKind::MailQuarantined | EventKind::MailReleased | EventKind::MailDeleted,
                 Subject::Mail(mail),
                 Some(company),
             ) => vec![Self::Maintenance(MaintenanceJob::DeleteQuarantinedMail { company, mail })],
-            (
-                EventKind::ArticleFileAnnounced | EventKind::ArticleFileDeleted | EventKind::ArticleDeleted,
-                Subject::Config(article),
-                Some(company),
-            ) => Self::for_article_files(details, company, article.into()),
+            (_, Subject::Config(id), Some(company)) => Self::for_config_event(details, company, id),
             (_, Subject::Ticket(ticket), _) => Self::for_ticket_event(event, ticket),
             (_, Subject::Person(person), _) => Self::for_person_event(event, person),
+            _ => Vec::new(),
+        }
+    }
+
+    /// `id` is the id of the event's subject, such as a department or an import.
+    fn for_config_event(details: &NewEvent, company: CompanyId, id: Uuid) -> Vec<Self> {
+        match details.kind {
+            EventKind::MailDomainCreated => {
+                vec![Self::Domain(DomainJob::Check { company, domain: id, round: 0 })]
+            }
+            EventKind::MailDomainUpdated => {
+                let round = details.change(FieldName::CheckRound).and_then(FieldChange::new_value);
+                let check = round.map(|round| DomainJob::Check { company, domain: id, round });
+                check.into_iter().map(Self::Domain).collect()
+            }
+            EventKind::MailDomainDeleted => vec![Self::Domain(DomainJob::Release { company })],
+            EventKind::DepartmentUpdated if changes_auto_assignment(details) => {
+                vec![Self::Maintenance(MaintenanceJob::AssignTickets { company })]
+            }
+            EventKind::DepartmentDeleted => vec![
+                Self::Maintenance(MaintenanceJob::DeleteDepartment { company, department: id.into() }),
+                Self::Maintenance(MaintenanceJob::RemoveSlaTimers { company }),
+            ],
+            EventKind::SlaPolicyDeleted => {
+                vec![Self::Maintenance(MaintenanceJob::RemoveSlaTimers { company })]
+            }
+            EventKind::OrganizationCreated | EventKind::OrganizationUpdated if changes_domains(details) => {
+                vec![Self::Maintenance(MaintenanceJob::JoinOrganization { company, organization: id.into() })]
+            }
+            EventKind::OrganizationDeleted => {
+                let organization = id.into();
+                vec![Self::Maintenance(MaintenanceJob::DeleteOrganization { company, organization })]
+            }
+            EventKind::ImportChecked | EventKind::ImportStarted => {
+                let run = details.change(FieldName::Run).and_then(FieldChange::new_value);
+                run.map(|run| Self::Import { company, import: id.into(), run }).into_iter().collect()
+            }
+            EventKind::ImportCreated | EventKind::ImportDeleted => {
+                vec![Self::Maintenance(MaintenanceJob::PurgeImport { company, import: id.into() })]
+            }
+            EventKind::RuleCreated | EventKind::RuleUpdated
+                if details.change(FieldName::IsTimed).is_some() =>
+            {
+                vec![Self::Maintenance(MaintenanceJob::ScheduleTickets { company })]
+            }
+            EventKind::ArticleFileAnnounced | EventKind::ArticleFileDeleted | EventKind::ArticleDeleted => {
+                Self::for_article_files(details, company, id.into())
+            }
             _ => Vec::new(),
         }
     }
@@ -209,6 +202,10 @@ impl Task {
 
         [unassign, by_kind, notice, withdraw, erase, index, assign].into_iter().flatten().collect()
     }
+}
+
+fn changes_domains(details: &NewEvent) -> bool {
+    details.change(Organization::DOMAINS.to_owned().into()).is_some()
 }
 
 fn changes_auto_assignment(details: &NewEvent) -> bool {
