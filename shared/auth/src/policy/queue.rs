@@ -71,7 +71,6 @@ impl Protected<Comment> {
 impl Protected<Event> {
     /// The event's time, if it finished its ticket.
     pub fn finished_ticket_at(&self) -> Option<Time> {
-        let (from, to) = self.0.details.status_change()?;
-        (!from.is_finished() && to.is_finished()).then_some(self.0.at)
+        self.0.details.finishes_ticket().then_some(self.0.at)
     }
 }

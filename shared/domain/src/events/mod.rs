@@ -136,6 +136,11 @@ impl NewEvent {
         change.old_value().zip(change.new_value())
     }
 
+    /// Whether the event took its ticket from an unfinished status to a finished one.
+    pub fn finishes_ticket(&self) -> bool {
+        self.status_change().is_some_and(|(from, to)| !from.is_finished() && to.is_finished())
+    }
+
     /// The changes that may quote what someone wrote.
     pub fn text_changes_mut(&mut self) -> impl Iterator<Item = &mut FieldChange> {
         let is_alarm = matches!(self.kind, EventKind::SlaWarning | EventKind::SlaBreached);

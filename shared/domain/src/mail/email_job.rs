@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::MailThread;
-use crate::events::{Event, EventKind, FieldChange, FieldName, TicketPart};
+use crate::events::{Event, EventKind, FieldChange, FieldName, NewEvent, TicketPart};
 use crate::id::{CommentId, CompanyId, EventId, InvitationId, PersonId, TicketId};
 use crate::time::Time;
 
@@ -114,6 +114,35 @@ impl EmailJob {
 }
 
 impl Trigger {
+    /// Why a ticket's event is emailed to customers or side recipients. `None` if it is not.
+    fn for_event(details: &NewEvent) -> Option<Self> {
+        let has_new_resolution =
+            details.change(FieldName::Resolution).is_some_and(|resolution| !resolution.to.is_null());
+        match (details.kind, details.part) {
+            _ if details.is_quiet => None,
+            (EventKind::TicketImported, _) => None,
+            // The customer has already sent or received the message that a split starts from.
+            (EventKind::TicketCreated, _) if details.change(FieldName::SplitFrom).is_some() => None,
+            (EventKind::TicketCreated, _) if details.change(FieldName::Outbound).is_some() => {
+                Some(Self::FirstMessage)
+            }
+            (EventKind::TicketCreated, _) => Some(Self::Acknowledgement),
+            (EventKind::SideMessageAdded, Some(TicketPart::Comment(comment))) => {
+                Some(Self::SideMessage(comment))
+            }
+            (EventKind::TicketReplied, Some(TicketPart::Comment(comment))) if details.is_by_rule() => {
+                Some(Self::RuleReply(comment))
+            }
+            (EventKind::TicketReplied, Some(TicketPart::Comment(comment))) => Some(Self::Reply(comment)),
+            // The reply's email says that the ticket is finished.
+            (EventKind::TicketStatusChanged, Some(TicketPart::Comment(_))) if details.finishes_ticket() => {
+                None
+            }
+            _ if details.finishes_ticket() || has_new_resolution => Some(Self::Resolution),
+            _ => None,
+        }
+    }
+
     /// Whether the email holds what a person wrote for its recipient, so that it must not get lost unnoticed.
     pub fn carries_a_message(self) -> bool {
         !matches!(self, Self::Acknowledgement | Self::RuleReply(_) | Self::Notification(..))
@@ -144,51 +173,19 @@ impl TicketEmail {
         }
     }
 
-    /// The emails that the ticket's customers and side recipients get for `event`. Nobody is emailed about their own action,
-    /// except for the acknowledgement of a new ticket.
+    /// The emails that the ticket's customers and side recipients get for `event`. Nobody is emailed about their
+    /// own action, except for the acknowledgement of a new ticket.
     pub(crate) fn for_event(event: &Event, ticket: TicketId) -> Vec<Self> {
         let details = &event.details;
-        let audience = &event.details.audience;
-
-        let became_finished =
-            details.status_change().is_some_and(|(from, to)| !from.is_finished() && to.is_finished());
-        let has_new_resolution =
-            details.change(FieldName::Resolution).is_some_and(|resolution| !resolution.to.is_null());
-        let trigger = match (details.kind, details.part) {
-            _ if details.is_quiet => return Vec::new(),
-            // The customer has already sent or received the message that a split starts from.
-            (EventKind::TicketCreated, _) if details.change(FieldName::SplitFrom).is_some() => {
-                return Vec::new();
+        let Some(trigger) = Trigger::for_event(details) else { return Vec::new() };
+        let recipients: Vec<PersonId> = match trigger {
+            Trigger::Acknowledgement => details.audience.requester.into_iter().collect(),
+            Trigger::SideMessage(_) => {
+                let listed = details.change(FieldName::Recipients);
+                listed.and_then(FieldChange::new_value::<Vec<PersonId>>).unwrap_or_default()
             }
-            (EventKind::TicketImported, _) => return Vec::new(),
-            (EventKind::TicketCreated, _) if details.change(FieldName::Outbound).is_some() => {
-                Trigger::FirstMessage
-            }
-            (EventKind::TicketCreated, _) => {
-                return audience
-                    .requester
-                    .map(|to| Self { ticket, to, trigger: Trigger::Acknowledgement })
-                    .into_iter()
-                    .collect();
-            }
-            (EventKind::SideMessageAdded, Some(TicketPart::Comment(comment))) => {
-                let recipients =
-                    details.change(FieldName::Recipients).and_then(FieldChange::new_value::<Vec<_>>);
-                let email = |to| Self { ticket, to, trigger: Trigger::SideMessage(comment) };
-                return recipients.unwrap_or_default().into_iter().map(email).collect();
-            }
-            (EventKind::TicketReplied, Some(TicketPart::Comment(comment))) if details.is_by_rule() => {
-                Trigger::RuleReply(comment)
-            }
-            (EventKind::TicketReplied, Some(TicketPart::Comment(comment))) => Trigger::Reply(comment),
-            // The reply's email says that the ticket is finished.
-            (EventKind::TicketStatusChanged, Some(TicketPart::Comment(_))) if became_finished => {
-                return Vec::new();
-            }
-            _ if became_finished || has_new_resolution => Trigger::Resolution,
-            _ => return Vec::new(),
+            _ => details.audience.customers().filter(|to| Some(*to) != event.actor.person()).collect(),
         };
-        let customers = audience.customers().filter(|to| Some(*to) != event.actor.person());
-        customers.map(|to| Self { ticket, to, trigger }).collect()
+        recipients.into_iter().map(|to| Self { ticket, to, trigger }).collect()
     }
 }
