@@ -36,7 +36,7 @@ enum Disclosure {
     BothValues,
     /// The fact that it changed, and the new value only while it is still the current value. This is for
     /// text, which may have been edited in order to remove something.
-    PresentValue,
+    CurrentValue,
     Nothing,
 }
 
@@ -47,7 +47,7 @@ fn disclosure(field: &FieldName) -> Disclosure {
             Disclosure::BothValues
         }
         Title | Description | Category | CustomFields | Resolution | Filename | PublicId => {
-            Disclosure::PresentValue
+            Disclosure::CurrentValue
         }
         _ => Disclosure::Nothing,
     }
@@ -126,16 +126,22 @@ pub(super) fn event(
 ) -> Option<Event> {
     event.details.changes.retain(is_listed);
     event.details.changes.retain_mut(|change| keep_public_values(change, public_fields));
-    let has_history = |change: &&mut FieldChange| disclosure(&change.field) == Disclosure::BothValues;
     let file = files.iter().find(|file| event.details.part == Some(TicketPart::Attachment(file.id)));
-    for change in event.details.changes.iter_mut().filter(|change| !has_history(change)) {
-        let present = file.map_or_else(|| json!(ticket), |file| json!(file));
-        change.from = Value::Null;
-        if change.to != truncate_value(&present[change.field.as_str()]) {
-            change.to = Value::Null;
+    for change in &mut event.details.changes {
+        if disclosure(&change.field) == Disclosure::CurrentValue {
+            let current = file.map_or_else(|| json!(ticket), |file| json!(file));
+            keep_only_current_value(change, &current);
         }
     }
     Some(event).filter(|event| shows_event(&event.details))
+}
+
+/// Removes the old value. Also removes the new value, unless the ticket or file `current` still has it.
+fn keep_only_current_value(change: &mut FieldChange, current: &Value) {
+    change.from = Value::Null;
+    if change.to != truncate_value(&current[change.field.as_str()]) {
+        change.to = Value::Null;
+    }
 }
 
 /// Removes the values of staff fields from a change of custom fields. Returns whether any change is left.

@@ -176,20 +176,18 @@ impl NewEvent {
             let rated = Self::internal(EventKind::TicketRated, after);
             events.push(rated.with_change(FieldName::Satisfaction, before.score(), after.score()));
         }
-        for (kind, with, without) in
-            [(EventKind::CollaboratorRemoved, before, after), (EventKind::CollaboratorAdded, after, before)]
-        {
-            let people = with
-                .collaborators
-                .iter()
-                .map(|collaborator| collaborator.person)
-                .filter(|person| without.collaborator(*person).is_none());
-            events.extend(people.map(|person| Self {
-                part: Some(TicketPart::Collaborator(person)),
-                ..Self::for_ticket(kind, after)
-            }));
-        }
+        let removed = collaborators_not_on(before, after);
+        events.extend(
+            removed.map(|person| Self::for_collaborator(EventKind::CollaboratorRemoved, after, person)),
+        );
+        let added = collaborators_not_on(after, before);
         events
+            .extend(added.map(|person| Self::for_collaborator(EventKind::CollaboratorAdded, after, person)));
+        events
+    }
+
+    fn for_collaborator(kind: EventKind, ticket: &Ticket, person: PersonId) -> Self {
+        Self { part: Some(TicketPart::Collaborator(person)), ..Self::for_ticket(kind, ticket) }
     }
 
     pub fn sla_alarm(ticket: &Ticket, goal: Goal, alarm: Alarm) -> Self {
@@ -287,6 +285,12 @@ impl NewEvent {
         }
         self
     }
+}
+
+/// The collaborators of `ticket` whom `other` does not have.
+fn collaborators_not_on(ticket: &Ticket, other: &Ticket) -> impl Iterator<Item = PersonId> {
+    let people = ticket.collaborators.iter().map(|collaborator| collaborator.person);
+    people.filter(move |person| other.collaborator(*person).is_none())
 }
 
 /// Shortens the texts and lists in `value` to what an event stores.

@@ -65,12 +65,12 @@ impl WebhookEvents {
 
 impl Input for WebhookEvents {
     fn read(value: &Value) -> Result<Self, FieldError> {
-        let names = list::<String>(value, 50)?
-            .into_iter()
-            .map(|name| choose(&name.into(), &Self::ALL.map(EventKind::as_str)));
-        let indexes: Vec<_> = names.collect::<Result<_, _>>()?;
-        let kinds: Vec<_> =
-            (0..).zip(Self::ALL).filter(|(index, _)| indexes.contains(index)).map(|(_, kind)| kind).collect();
+        let known_names = Self::ALL.map(EventKind::as_str);
+        let mut chosen = Vec::new();
+        for name in list::<String>(value, 50)? {
+            chosen.push(Self::ALL[choose(&Value::from(name), &known_names)?]);
+        }
+        let kinds: Vec<_> = Self::ALL.into_iter().filter(|kind| chosen.contains(kind)).collect();
         if kinds.is_empty() { Err(FieldError::other("Choose at least one event.")) } else { Ok(Self(kinds)) }
     }
 

@@ -168,8 +168,12 @@ impl<'a> Reader<'a> {
         Self { object: value, errors: ValidationErrors::default() }
     }
 
+    fn get(&self, name: &str) -> Option<&'a Value> {
+        self.object.get(name).filter(|value| !value.is_null())
+    }
+
     fn field<T: Input>(&self, name: &'static str) -> Field<T> {
-        Field::read(name, self.object.get(name).filter(|value| !value.is_null()))
+        Field::read(name, self.get(name))
     }
 
     fn optional<T: Input + Clone>(&mut self, name: &'static str) -> Option<T> {
@@ -185,7 +189,7 @@ impl<'a> Reader<'a> {
     }
 
     fn list<T: Input>(&mut self, name: &'static str, max: usize) -> Vec<T> {
-        let given = self.object.get(name).filter(|value| !value.is_null());
+        let given = self.get(name);
         given.and_then(|value| self.errors.check(name, list(value, max))).unwrap_or_default()
     }
 
@@ -209,10 +213,10 @@ impl ImportedTicket {
         let title = reader.optional::<Title>("title");
         let description = reader.optional::<Description>("description");
         let is_given = GivenFields {
-            title: !reader.field::<Title>("title").is_absent(),
-            description: !reader.field::<Description>("description").is_absent(),
-            status: !reader.field::<Status>("status").is_absent(),
-            priority: !reader.field::<Priority>("priority").is_absent(),
+            title: reader.get("title").is_some(),
+            description: reader.get("description").is_some(),
+            status: reader.get("status").is_some(),
+            priority: reader.get("priority").is_some(),
         };
         if !is_given.title && !is_given.description {
             reader.errors.add("description", FieldError::Required);

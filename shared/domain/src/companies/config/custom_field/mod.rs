@@ -4,16 +4,16 @@ mod definition;
 mod input;
 mod value;
 
-pub use input::FieldInput;
-
 use std::collections::BTreeMap;
 
-pub use definition::{Choices, Datatype, FieldDefinition, FieldVisibility, UiHints, Validation};
 use serde_json::{Map, Value};
 
 use super::CompanyConfig;
 use crate::id::FieldId;
 use crate::input::{FieldError, ValidationErrors};
+
+pub use definition::{Choices, Datatype, FieldDefinition, FieldVisibility, UiHints, Validation};
+pub use input::FieldInput;
 
 const MAX_BYTES: usize = 32 * 1024;
 
@@ -36,6 +36,20 @@ impl FieldDefinition {
     pub fn is_public(&self) -> bool {
         self.visibility == FieldVisibility::Public
     }
+
+    /// Sets or clears this field in `values`. A value that does not change is not validated.
+    fn apply_value(&self, given: &Value, values: &mut CustomValues) -> Result<(), FieldError> {
+        let value = value::normalize(given);
+        if value.as_ref() == values.get(&self.id) {
+            return Ok(());
+        }
+        match value {
+            None if self.required => return Err(FieldError::Required),
+            None => values.remove(&self.id),
+            Some(value) => values.insert(self.id, self.check(value)?),
+        };
+        Ok(())
+    }
 }
 
 impl CompanyConfig {
@@ -57,21 +71,8 @@ impl CompanyConfig {
     ) {
         let before = values.clone();
         for (key, given) in given {
-            let outcome = self
-                .field_named(key)
-                .ok_or_else(|| FieldError::other("There is no such field."))
-                .and_then(|field| {
-                    let value = value::normalize(given);
-                    if value.as_ref() == values.get(&field.id) {
-                        return Ok(());
-                    }
-                    match value {
-                        None if field.required => return Err(FieldError::Required),
-                        None => values.remove(&field.id),
-                        Some(value) => values.insert(field.id, field.check(value)?),
-                    };
-                    Ok(())
-                });
+            let field = self.field_named(key).ok_or_else(|| FieldError::other("There is no such field."));
+            let outcome = field.and_then(|field| field.apply_value(given, values));
             if let Err(error) = outcome {
                 errors.add(&format!("{name}.{}", crate::text::shorten(key, 64)), error);
             }

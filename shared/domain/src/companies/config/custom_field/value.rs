@@ -58,26 +58,27 @@ impl Datatype {
             Self::Text => text().map(drop),
             Self::String => require(!text()?.contains(['\n', '\r']), FieldError::SingleLine),
             Self::Email => Email::read(value).map(drop),
-            Self::Date => {
-                let date = text()?.parse::<jiff::civil::Date>();
-                require(date.is_ok_and(|date| Some(&*date.to_string()) == value.as_str()), FieldError::Date)
-            }
-            Self::Url => {
-                let is_http =
-                    url::Url::parse(text()?).is_ok_and(|url| matches!(url.scheme(), "http" | "https"));
-                require(
-                    is_http && text()?.contains("://") && !text()?.contains(char::is_whitespace),
-                    FieldError::Url,
-                )
-            }
-            Self::Phone => {
-                let digits = text()?.chars().filter(char::is_ascii_digit).count();
-                let has_valid_characters =
-                    text()?.chars().all(|c| c.is_ascii_digit() || "+-()./ x".contains(c));
-                require(has_valid_characters && (3..=20).contains(&digits), FieldError::Phone)
-            }
+            Self::Date => require(is_date(text()?), FieldError::Date),
+            Self::Url => require(is_http_url(text()?), FieldError::Url),
+            Self::Phone => require(is_phone_number(text()?), FieldError::Phone),
         }
     }
+}
+
+/// Only `YYYY-MM-DD` is accepted, because dates are compared as text.
+fn is_date(text: &str) -> bool {
+    text.parse::<jiff::civil::Date>().is_ok_and(|date| date.to_string() == text)
+}
+
+fn is_http_url(text: &str) -> bool {
+    let is_http = url::Url::parse(text).is_ok_and(|url| matches!(url.scheme(), "http" | "https"));
+    is_http && text.contains("://") && !text.contains(char::is_whitespace)
+}
+
+fn is_phone_number(text: &str) -> bool {
+    let digits = text.chars().filter(char::is_ascii_digit).count();
+    let has_valid_characters = text.chars().all(|c| c.is_ascii_digit() || "+-()./ x".contains(c));
+    has_valid_characters && (3..=20).contains(&digits)
 }
 
 impl FieldDefinition {
