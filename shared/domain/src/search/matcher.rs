@@ -39,10 +39,16 @@ struct ClauseState<'q> {
 }
 
 struct BestText {
-    /// How many clauses it has that the title lacks, and how many in all.
-    score: (usize, usize),
+    score: Score,
     source: TextSource,
     snippet: Snippet,
+}
+
+/// How many clauses a text has. Scores are compared field by field, in this order.
+#[derive(PartialEq, PartialOrd)]
+struct Score {
+    not_in_title: usize,
+    total: usize,
 }
 
 /// A text with its tokens. Their stems are worked out only if a clause needs them.
@@ -80,7 +86,8 @@ impl<'q> Matcher<'q> {
         let occurs = |index: &usize| occurrences.iter().any(|occurrence| occurrence.clause == *index);
         let found: Vec<_> =
             (0..self.clauses.len()).filter(occurs).map(|index| &self.clauses[index]).collect();
-        let score = (found.iter().filter(|state| !state.is_in_title).count(), found.len());
+        let not_in_title = found.iter().filter(|state| !state.is_in_title).count();
+        let score = Score { not_in_title, total: found.len() };
         if self.best.as_ref().is_none_or(|best| score > best.score) {
             let snippet = Snippet::around(&line, &occurrences);
             self.best = Some(BestText { score, source: text.source, snippet });
@@ -105,8 +112,9 @@ impl<'q> Matcher<'q> {
         }
         // A ticket that is found only by its number shows the start of its first text.
         let is_in_title = self.clauses.iter().any(|state| state.is_in_title);
-        let says_more =
-            |best: &BestText| best.score.0 > 0 || (best.score.1 > 0 && best.source != TextSource::Tag);
+        let says_more = |best: &BestText| {
+            best.score.not_in_title > 0 || (best.score.total > 0 && best.source != TextSource::Tag)
+        };
         let best = self.best.filter(|best| says_more(best) || !is_in_title);
         let (source, snippet) =
             best.map_or_else(|| (TextSource::Title, self.title.clone()), |best| (best.source, best.snippet));
