@@ -52,3 +52,8 @@ pub use source_item::SourceItem;
 fn is_default<T: Default + PartialEq>(value: &T) -> bool {
     *value == T::default()
 }
+
+/// Drops the first entries of `list` until at most `max` are left.
+fn keep_last<T>(list: &mut Vec<T>, max: usize) {
+    list.drain(..list.len().saturating_sub(max));
+}

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::organization::OrganizationId;
 use crate::id::CompanyId;
-use crate::is_default;
+use crate::{is_default, keep_last};
 
 /// Each list keeps only this many of its latest entries.
 const MAX_ENTRIES: usize = 10;
@@ -46,5 +46,5 @@ impl ErasureHints {
 fn add_latest<T: PartialEq>(list: &mut Vec<T>, entry: T) {
     list.retain(|other| *other != entry);
     list.push(entry);
-    list.drain(..list.len().saturating_sub(MAX_ENTRIES));
+    keep_last(list, MAX_ENTRIES);
 }

@@ -12,7 +12,7 @@ use super::secret::EncryptedSecret;
 use crate::id::{PersonId, SessionId};
 use crate::text::TextRule;
 use crate::time::Time;
-use crate::{SourceItem, is_default};
+use crate::{SourceItem, is_default, keep_last};
 
 /// How long a wrong code counts against its account.
 const FAILURE_WINDOW: Duration = Duration::from_mins(15);
@@ -86,7 +86,7 @@ impl TwoFactor {
     pub fn use_step(&mut self, step: u64) -> bool {
         let Err(position) = self.used_steps.binary_search(&step) else { return false };
         self.used_steps.insert(position, step);
-        self.used_steps.drain(..self.used_steps.len().saturating_sub(USED_STEPS_KEPT));
+        keep_last(&mut self.used_steps, USED_STEPS_KEPT);
         true
     }
 

@@ -8,6 +8,7 @@ use crate::conflict::Conflict;
 use crate::id::{CollaboratorId, IdRef, PersonId};
 use crate::identity::person::Person;
 use crate::input::{FieldError, Input, list};
+use crate::keep_last;
 use crate::time::Time;
 
 pub const MAX_COLLABORATORS: usize = 20;
@@ -98,6 +99,6 @@ impl Ticket {
 
     fn record_activity(&mut self, activity: Activity) {
         self.collaborator_activity.push(activity);
-        self.collaborator_activity.drain(..self.collaborator_activity.len().saturating_sub(MAX_ACTIVITY));
+        keep_last(&mut self.collaborator_activity, MAX_ACTIVITY);
     }
 }

@@ -4,6 +4,7 @@ use super::conversation::{BodyFormat, Comment, Sender, Visibility};
 use super::{Channel, Description, Outbound, Ticket, Title};
 use crate::id::TicketId;
 use crate::input::{FieldError, Input};
+use crate::keep_last;
 use crate::mail::MailOrigin;
 use crate::text::{LONG_TEXT_BYTES, one_line, shorten};
 use crate::time::Time;
@@ -51,7 +52,7 @@ impl Ticket {
 
     pub fn record_split(&mut self, new_ticket: TicketId) {
         self.split_into.push(new_ticket);
-        self.split_into.drain(..self.split_into.len().saturating_sub(MAX_LISTED_SPLITS));
+        keep_last(&mut self.split_into, MAX_LISTED_SPLITS);
     }
 }
 

@@ -19,8 +19,8 @@ use super::Ticket;
 use super::conversation::{Comment, Sender, Visibility};
 use crate::id::{CommentId, PersonId};
 use crate::input::FieldError;
-use crate::is_default;
 use crate::time::Time;
+use crate::{is_default, keep_last};
 
 pub use row::{LabelDigest, QueueRow};
 pub use sort::Sort;
@@ -148,9 +148,7 @@ impl QueueState {
         if self.is_unread_for(person) {
             self.read_by.push(person.number());
         }
-        if self.read_by.len() > MAX_READERS {
-            self.read_by.remove(0);
-        }
+        keep_last(&mut self.read_by, MAX_READERS);
     }
 
     pub fn mark_unread(&mut self, person: PersonId) {
