@@ -87,6 +87,11 @@ impl FieldError {
         Self::Other(message.into())
     }
 
+    /// The error for a reference to something that the company does not have.
+    pub fn no_such(noun: &str) -> Self {
+        Self::other(format!("There is no such {noun}."))
+    }
+
     /// The error for a value that is not of the `expected` type.
     pub fn mismatch(value: &Value, expected: &'static str) -> Self {
         if value.is_null() { Self::Null } else { Self::WrongType(expected) }

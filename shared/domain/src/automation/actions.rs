@@ -143,10 +143,7 @@ impl ActionsInput {
                 .unwrap_or_default(),
         };
         for name in self.0.keys() {
-            errors.add(
-                &format!("actions.{}", shorten(name, 40)),
-                FieldError::other("There is no such action."),
-            );
+            errors.add(&format!("actions.{}", shorten(name, 40)), FieldError::no_such("action"));
         }
         if actions.status.is_some_and(Status::is_finished) && actions.waiting_on.flatten().is_some() {
             errors.add("actions.waiting_on", FieldError::other("A resolved or closed ticket cannot wait."));

@@ -70,10 +70,6 @@ impl AutomationContext {
                 (self.mailbox_addresses.iter().any(|known| known.matches(address)), "mailbox")
             }
         };
-        exists.then_some(()).ok_or_else(|| no_such(noun))
+        exists.then_some(()).ok_or_else(|| FieldError::no_such(noun))
     }
-}
-
-pub(super) fn no_such(noun: &str) -> FieldError {
-    FieldError::other(format!("There is no such {noun}."))
 }

@@ -5,7 +5,6 @@ use serde_json::{Map, Value, json};
 
 use super::facts::lower_case;
 use super::{ConditionField, TicketField};
-use crate::automation::context::no_such;
 use crate::automation::{AutomationContext, Reference};
 use crate::companies::config::CompanyConfig;
 use crate::companies::config::custom_field::FieldDefinition;
@@ -98,16 +97,17 @@ impl Condition {
         }
         match &self.field {
             ConditionField::Custom(key) => {
-                self.check_custom_value(config.field_named(key.as_str()).ok_or_else(|| no_such("field"))?)
+                let field = config.field_named(key.as_str()).ok_or_else(|| FieldError::no_such("field"))?;
+                self.check_custom_value(field)
             }
             ConditionField::Ticket(_) if self.value.is_null() => Ok(()),
             ConditionField::Ticket(TicketField::Department) => {
                 let department = config.existing_department(DepartmentId::read(&self.value).ok());
-                department.map(drop).ok_or_else(|| no_such("department"))
+                department.map(drop).ok_or_else(|| FieldError::no_such("department"))
             }
             ConditionField::Ticket(TicketField::IssueType) => {
                 let kind = self.value.as_str().and_then(|name| config.issue_type_named(name));
-                kind.map(drop).ok_or_else(|| no_such("issue type"))
+                kind.map(drop).ok_or_else(|| FieldError::no_such("issue type"))
             }
             ConditionField::Ticket(TicketField::InBusinessHours) => require_business_hours(config),
             ConditionField::Ticket(_) => Ok(()),

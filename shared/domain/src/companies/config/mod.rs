@@ -130,7 +130,7 @@ impl CompanyConfig {
         match self.issue_type_named(name) {
             Some(kind) if kind.active || current == Some(kind.id) => Ok(kind.id),
             Some(_) => Err(FieldError::other("This issue type is retired.")),
-            None => Err(FieldError::other("There is no such issue type.")),
+            None => Err(FieldError::no_such("issue type")),
         }
     }
 
@@ -151,7 +151,7 @@ impl CompanyConfig {
         field.clone().and_then(|id| {
             (self.existing_department(id) == id)
                 .then_some(id)
-                .ok_or(FieldError::other("There is no such department."))
+                .ok_or_else(|| FieldError::no_such("department"))
         })
     }
 

@@ -71,7 +71,7 @@ impl CompanyConfig {
     ) {
         let before = values.clone();
         for (key, given) in given {
-            let field = self.field_named(key).ok_or_else(|| FieldError::other("There is no such field."));
+            let field = self.field_named(key).ok_or_else(|| FieldError::no_such("field"));
             let outcome = field.and_then(|field| field.apply_value(given, values));
             if let Err(error) = outcome {
                 errors.add(&format!("{name}.{}", crate::text::shorten(key, 64)), error);
