@@ -23,6 +23,10 @@ fn failed(error: impl ToString) -> HashError {
     HashError(error.to_string())
 }
 
+fn current_params() -> Result<Params, HashError> {
+    Params::new(MEMORY_KIB, PASSES, 1, None).map_err(failed)
+}
+
 pub struct Hasher {
     permits: Arc<Semaphore>,
     /// Working memory is reused from one hash to the next. If it were freed, the allocator would keep a copy
@@ -42,7 +46,7 @@ impl Default for Hasher {
 
 impl Hasher {
     pub async fn hash(&self, password: &Password) -> Result<PasswordHash, HashError> {
-        let params = Params::new(MEMORY_KIB, PASSES, 1, None).map_err(failed)?;
+        let params = current_params()?;
         let salt = Salt::new(&random_bytes::<16>()).map_err(failed)?;
         let phc = argon2::PasswordHash {
             algorithm: ARGON2ID_IDENT,
@@ -58,7 +62,7 @@ impl Hasher {
     /// time does not reveal who has an account.
     pub async fn verify(&self, password: &str, stored: Option<&PasswordHash>) -> Result<bool, HashError> {
         let Some(stored) = stored else {
-            let params = Params::new(MEMORY_KIB, PASSES, 1, None).map_err(failed)?;
+            let params = current_params()?;
             self.derive(password, Salt::new(&[0; 16]).map_err(failed)?, params).await?;
             return Ok(false);
         };

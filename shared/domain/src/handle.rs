@@ -8,7 +8,7 @@ use uuid::Uuid;
 
 use crate::input::{FieldError, Input};
 
-const EMAIL_MAX: usize = 254;
+pub(crate) const EMAIL_MAX: usize = 254;
 const USERNAME_MAX: usize = 150;
 const SLUG_MAX: usize = 255;
 /// The maximum length of a derived handle. It is short enough to type, and leaves room for a suffix.

@@ -11,6 +11,8 @@ use url::{Host, Url};
 use crate::input::{FieldError, Input};
 use crate::text::TextRule;
 
+const MAX_CHARS: usize = 2000;
+
 /// IANA's special-purpose ranges, and the multicast and reserved ranges.
 const BLOCKED_V4: [([u8; 4], u32); 14] = [
     ([0, 0, 0, 0], 8),
@@ -37,7 +39,7 @@ string_type!(OutboundUrl);
 
 impl Input for OutboundUrl {
     fn read(value: &Value) -> Result<Self, FieldError> {
-        let url = Url::parse(TextRule::chars(2000).read(value)?.trim())
+        let url = Url::parse(TextRule::chars(MAX_CHARS).read(value)?.trim())
             .ok()
             .filter(|url| matches!(url.scheme(), "https" | "http"));
         match url.ok_or(FieldError::other("Enter an https URL."))? {
@@ -49,7 +51,7 @@ impl Input for OutboundUrl {
     }
 
     fn schema() -> Value {
-        json!({"type": "string", "format": "uri", "maxLength": 2000, "examples": ["https://example.com/hooks/deskless"]})
+        json!({"type": "string", "format": "uri", "maxLength": MAX_CHARS, "examples": ["https://example.com/hooks/deskless"]})
     }
 }
 

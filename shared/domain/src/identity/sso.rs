@@ -22,6 +22,9 @@ use crate::time::Time;
 use crate::{SourceItem, is_default};
 
 const DISCOVERY_PATH: &str = "/.well-known/openid-configuration";
+const MAX_ISSUER_CHARS: usize = 500;
+const MAX_CLIENT_ID_CHARS: usize = 255;
+const MAX_REDIRECT_URI_CHARS: usize = 2000;
 
 uuid_type!(
     /// It changes with the issuer and with the client id.
@@ -111,8 +114,6 @@ string_type!(
 );
 
 impl Issuer {
-    const RULE: TextRule = TextRule::chars(500);
-
     pub fn check(&self, allows_loopback: bool) -> Result<(), FieldError> {
         OutboundUrl::parse(&self.0)?.check("An issuer", allows_loopback)
     }
@@ -120,7 +121,7 @@ impl Issuer {
 
 impl Input for Issuer {
     fn read(value: &Value) -> Result<Self, FieldError> {
-        let issuer = Self::RULE.read(value)?.trim().trim_end_matches(DISCOVERY_PATH);
+        let issuer = TextRule::chars(MAX_ISSUER_CHARS).read(value)?.trim().trim_end_matches(DISCOVERY_PATH);
         OutboundUrl::parse(issuer)?;
         if issuer.contains(['?', '#']) {
             return Err(FieldError::other("An issuer has no query and no fragment."));
@@ -129,7 +130,7 @@ impl Input for Issuer {
     }
 
     fn schema() -> Value {
-        json!({"type": "string", "format": "uri", "maxLength": 500, "examples": ["https://accounts.google.com"]})
+        json!({"type": "string", "format": "uri", "maxLength": MAX_ISSUER_CHARS, "examples": ["https://accounts.google.com"]})
     }
 }
 
@@ -137,11 +138,11 @@ string_type!(ClientId);
 
 impl Input for ClientId {
     fn read(value: &Value) -> Result<Self, FieldError> {
-        Ok(Self(TextRule::chars(255).read(value)?.trim().to_owned()))
+        Ok(Self(TextRule::chars(MAX_CLIENT_ID_CHARS).read(value)?.trim().to_owned()))
     }
 
     fn schema() -> Value {
-        TextRule::chars(255).schema()
+        TextRule::chars(MAX_CLIENT_ID_CHARS).schema()
     }
 }
 
@@ -184,12 +185,12 @@ impl RedirectUri {
 
 impl Input for RedirectUri {
     fn read(value: &Value) -> Result<Self, FieldError> {
-        let uri = TextRule::chars(2000).read(value)?;
+        let uri = TextRule::chars(MAX_REDIRECT_URI_CHARS).read(value)?;
         Url::parse(uri).map_err(|_| FieldError::other("Enter an absolute URL."))?;
         Ok(Self(uri.to_owned()))
     }
 
     fn schema() -> Value {
-        json!({"type": "string", "format": "uri", "maxLength": 2000})
+        json!({"type": "string", "format": "uri", "maxLength": MAX_REDIRECT_URI_CHARS})
     }
 }

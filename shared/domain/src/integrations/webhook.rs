@@ -11,6 +11,7 @@ use crate::time::Time;
 use crate::{SourceItem, is_default};
 
 pub const MAX_WEBHOOKS: usize = 20;
+const MAX_LISTED_EVENTS: usize = 50;
 
 /// All of a company's webhooks. They are in one record, because they are read for each of the company's
 /// events.
@@ -67,7 +68,7 @@ impl Input for WebhookEvents {
     fn read(value: &Value) -> Result<Self, FieldError> {
         let known_names = Self::ALL.map(EventKind::as_str);
         let mut chosen = Vec::new();
-        for name in list::<String>(value, 50)? {
+        for name in list::<String>(value, MAX_LISTED_EVENTS)? {
             chosen.push(Self::ALL[choose(&Value::from(name), &known_names)?]);
         }
         let kinds: Vec<_> = Self::ALL.into_iter().filter(|kind| chosen.contains(kind)).collect();
@@ -75,7 +76,7 @@ impl Input for WebhookEvents {
     }
 
     fn schema() -> Value {
-        json!({"type": "array", "minItems": 1, "maxItems": 50, "items": {"type": "string", "enum": Self::ALL}})
+        json!({"type": "array", "minItems": 1, "maxItems": MAX_LISTED_EVENTS, "items": {"type": "string", "enum": Self::ALL}})
     }
 }
 

@@ -8,7 +8,7 @@ use uuid::Uuid;
 
 use crate::companies::config::{CompanyConfig, ConfigInput, ConfigResource, Readers, Storage};
 use crate::events::EventKind;
-use crate::handle::{Email, Handle};
+use crate::handle::{EMAIL_MAX, Email, Handle};
 use crate::identity::mail_domain::MailDomain;
 use crate::input::{Field, FieldError, Input, ValidationErrors};
 use crate::time::Time;
@@ -53,7 +53,7 @@ impl Input for SenderPattern {
     }
 
     fn schema() -> Value {
-        json!({"type": "string", "maxLength": 254, "examples": ["sam@example.com", "example.com"]})
+        json!({"type": "string", "maxLength": EMAIL_MAX, "examples": ["sam@example.com", "example.com"]})
     }
 }
 

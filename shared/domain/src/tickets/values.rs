@@ -25,6 +25,7 @@ impl Title {
         Self("(no subject)".to_owned())
     }
 }
+
 text!(
     #[derive(Default)]
     Description,
@@ -44,15 +45,19 @@ text!(
 
 string_type!(Tag);
 
+impl Tag {
+    const RULE: TextRule = TextRule::chars(100);
+}
+
 impl Handle for Tag {}
 
 impl Input for Tag {
     fn read(value: &Value) -> Result<Self, FieldError> {
-        Ok(Self(TextRule::chars(100).read(value)?.trim().to_owned()))
+        Ok(Self(Self::RULE.read(value)?.trim().to_owned()))
     }
 
     fn schema() -> Value {
-        TextRule::chars(100).schema()
+        Self::RULE.schema()
     }
 }
 

@@ -30,6 +30,7 @@ pub use resource::{ConfigInput, ConfigItem, ConfigResource, Readers, Storage};
 /// The size limit of the shared item. It is well under DynamoDB's limit, and bounds the cost of reading a
 /// ticket.
 const MAX_BYTES: usize = 256 * 1024;
+const MAX_KEY_CHARS: usize = 64;
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct CompanyConfig {
@@ -197,7 +198,7 @@ impl ConfigKey {
 
 impl Input for ConfigKey {
     fn read(value: &Value) -> Result<Self, FieldError> {
-        match TextRule::chars(64).read(value)?.trim() {
+        match TextRule::chars(MAX_KEY_CHARS).read(value)?.trim() {
             key if key.bytes().all(|c| c.is_ascii_alphanumeric() || c == b'_' || c == b'-') => {
                 Ok(Self(key.to_owned()))
             }
@@ -208,6 +209,6 @@ impl Input for ConfigKey {
     }
 
     fn schema() -> Value {
-        json!({"type": "string", "pattern": "^[-a-zA-Z0-9_]+$", "maxLength": 64, "examples": ["order_number"]})
+        json!({"type": "string", "pattern": "^[-a-zA-Z0-9_]+$", "maxLength": MAX_KEY_CHARS, "examples": ["order_number"]})
     }
 }

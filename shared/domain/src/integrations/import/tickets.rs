@@ -27,6 +27,7 @@ pub const FILES_PER_TICKET: usize = 500;
 /// The maximum length of a title that is derived from the description.
 const DERIVED_TITLE_CHARS: usize = 80;
 const MAX_FORMER_IDS: usize = 4;
+const MAX_FIELD_DEFINITIONS: usize = 100;
 
 choice! {
     /// What an import did with one ticket.
@@ -241,7 +242,7 @@ impl ImportedTicket {
             issue_type_label: reader.optional("issue_type_label"),
             department: reader.optional("department"),
             custom_fields: reader.optional("custom_fields").unwrap_or_default(),
-            field_definitions: reader.list("field_definitions", 100),
+            field_definitions: reader.list("field_definitions", MAX_FIELD_DEFINITIONS),
             requester_email: reader.optional("requester_email"),
             requester_name: reader
                 .optional("requester_name")
@@ -293,7 +294,7 @@ impl Input for ImportedTickets {
             "external_id": ExternalId::schema(), "title": Title::schema(), "description": Description::schema(),
             "status": Status::schema(), "priority": Priority::schema(), "category": Category::schema(), "tags": Tags::schema(),
             "issue_type": label, "issue_type_label": label, "department": label, "assignee": label,
-            "custom_fields": Map::schema(), "field_definitions": array::<ImportedField>(100),
+            "custom_fields": Map::schema(), "field_definitions": array::<ImportedField>(MAX_FIELD_DEFINITIONS),
             "requester_email": Email::schema(), "requester_name": FullName::schema(), "resolution_text": LongText::schema(),
             "row_id": ExternalId::schema(), "former_ids": array::<ExternalId>(MAX_FORMER_IDS), "comment_count": u64::schema(),
             "participants": array::<ImportedPerson>(Participants::MAX), "waiting_on": WaitingOn::schema(), "snoozed_until": time,

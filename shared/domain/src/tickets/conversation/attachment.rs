@@ -45,14 +45,17 @@ pub struct Attachment {
 string_type!(Filename);
 
 impl Filename {
-    const RULE: TextRule = TextRule::chars(255);
+    const MAX_CHARS: usize = 255;
+    /// How much of its end a name keeps when it is cut.
+    const ENDING_CHARS: usize = 20;
+    const RULE: TextRule = TextRule::chars(Self::MAX_CHARS);
 
     /// Turns any text into the closest acceptable name, for files that cannot be refused. A long name keeps
     /// its extension.
     pub fn sanitized(name: &str) -> Self {
         let name: Vec<_> = one_line(name).chars().collect();
-        let (start, end) = name.split_at(name.len().saturating_sub(20));
-        Self(start.iter().take(235).chain(end).collect())
+        let (start, end) = name.split_at(name.len().saturating_sub(Self::ENDING_CHARS));
+        Self(start.iter().take(Self::MAX_CHARS - Self::ENDING_CHARS).chain(end).collect())
     }
 }
 
@@ -74,6 +77,8 @@ impl Input for Filename {
 string_type!(MimeType);
 
 impl MimeType {
+    const MAX_CHARS: usize = 255;
+
     pub fn unknown() -> Self {
         Self("application/octet-stream".to_owned())
     }
@@ -86,7 +91,7 @@ impl MimeType {
 impl Input for MimeType {
     /// The type becomes a signed header, so every client must be able to send it unchanged.
     fn read(value: &Value) -> Result<Self, FieldError> {
-        let text = TextRule::chars(255).read(value)?.trim();
+        let text = TextRule::chars(Self::MAX_CHARS).read(value)?.trim();
         let token = |part: &str| {
             !part.is_empty() && part.bytes().all(|c| c.is_ascii_alphanumeric() || b"!#$&^_.+-".contains(&c))
         };
@@ -101,7 +106,7 @@ impl Input for MimeType {
     }
 
     fn schema() -> Value {
-        json!({"type": "string", "maxLength": 255, "examples": ["application/pdf"]})
+        json!({"type": "string", "maxLength": Self::MAX_CHARS, "examples": ["application/pdf"]})
     }
 }
 
