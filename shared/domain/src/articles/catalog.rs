@@ -8,7 +8,7 @@ use crate::input::FieldError;
 use crate::text::TextRule;
 use crate::{SourceItem, is_default};
 
-pub const MAX_CATEGORIES: usize = 100;
+const MAX_CATEGORIES: usize = 100;
 
 uuid_type!(CategoryId = now_v7);
 

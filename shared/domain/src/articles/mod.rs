@@ -19,7 +19,7 @@ use crate::tickets::conversation::{FileSize, Filename, MimeType};
 use crate::time::Time;
 use crate::{SourceItem, is_default};
 
-pub use catalog::{Catalog, Category, CategoryDescription, CategoryId, CategoryName, MAX_CATEGORIES};
+pub use catalog::{Catalog, Category, CategoryDescription, CategoryId, CategoryName};
 pub use search::{ArticleIndex, ArticleSearch, ArticleTerms};
 
 pub const MAX_ARTICLES: usize = 1000;

@@ -32,6 +32,6 @@ pub use lookup::{AnyTerm, TermLookup, is_same_word};
 pub use matcher::{Matcher, SearchMatch};
 pub use query::{MAX_QUERY_WORDS, SearchQuery};
 pub use snippet::Snippet;
-pub use terms::{MAX_NOTE_TERMS, MAX_PUBLIC_TERMS, Query, TermSet, Terms, field_term, tag_term};
+pub use terms::{MAX_PUBLIC_TERMS, Query, TermSet, Terms, field_term, tag_term};
 pub use ticket_text::{TextSource, TicketText};
 pub use tokens::{Token, tokens};

@@ -19,7 +19,7 @@ use crate::tickets::conversation::{Comment, Visibility};
 /// The maximum number of terms indexed for one ticket's public text, and for its internal notes. The limits
 /// are separate so that a note cannot change what a customer finds.
 pub const MAX_PUBLIC_TERMS: usize = 2000;
-pub const MAX_NOTE_TERMS: usize = 1000;
+const MAX_NOTE_TERMS: usize = 1000;
 
 text!(Query, TextRule::chars(500).or_blank());
 

@@ -11,7 +11,7 @@ use crate::input::{FieldError, Input, list};
 use crate::keep_last;
 use crate::time::Time;
 
-pub const MAX_COLLABORATORS: usize = 20;
+const MAX_COLLABORATORS: usize = 20;
 /// A ticket stores only this many of the latest collaborator changes. Its timeline has all of them.
 const MAX_ACTIVITY: usize = 20;
 

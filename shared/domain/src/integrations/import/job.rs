@@ -73,7 +73,7 @@ pub struct ImportJob {
     /// Of the latest run, so far. That run resumes after `report.rows`.
     pub report: Report,
     /// How much of its errors, and of its other problems, the latest run has listed.
-    pub listed_bytes: [usize; 2],
+    listed_bytes: [usize; 2],
     #[serde(default, skip_serializing_if = "is_default")]
     pub error: Option<ImportError>,
     pub created_at: Time,

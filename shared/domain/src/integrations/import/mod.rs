@@ -12,6 +12,6 @@ pub mod report;
 mod tickets;
 
 pub use tickets::{
-    COMMENTS_PER_TICKET, Comparison, FILES_PER_BATCH, FILES_PER_TICKET, ImportedComment, ImportedField,
-    ImportedFile, ImportedPerson, ImportedTicket, ImportedTickets, Outcome, TICKETS_PER_BATCH,
+    COMMENTS_PER_TICKET, Comparison, FILES_PER_BATCH, FILES_PER_TICKET, ImportedComment, ImportedFile,
+    ImportedTicket, ImportedTickets, Outcome, TICKETS_PER_BATCH,
 };
