@@ -153,7 +153,7 @@ impl Department {
 impl QueueRow {
     /// False if auto-assignment leaves the ticket alone, whoever is available.
     pub fn may_need_assignee(&self) -> bool {
-        let is_open_to_others = self.assignee.is_none() || self.customer_returned_at.is_some();
-        is_open_to_others && !self.skips_auto_assignment && !self.status.is_finished()
+        let may_change_assignee = self.assignee.is_none() || self.customer_returned_at.is_some();
+        may_change_assignee && !self.skips_auto_assignment && !self.status.is_finished()
     }
 }

@@ -61,7 +61,7 @@ struct StatusChanges {
 
 impl StatusChanges {
     /// The resolution that no reopening follows.
-    fn standing(&self) -> Option<CreditedTime> {
+    fn current_resolution(&self) -> Option<CreditedTime> {
         self.resolutions.get(self.reopenings.len()).copied()
     }
 }
@@ -93,8 +93,8 @@ impl History<'_> {
         measures.extend(replies.iter().map(|reply| (*reply, Measure::Reply)));
         measures.extend(changes.resolutions.iter().map(|moment| (*moment, Measure::Resolved)));
         measures.extend(changes.reopenings.iter().map(|moment| (*moment, Measure::Reopened)));
-        measures.extend(self.timed(self.first_response(&replies), Measure::FirstResponseTime));
-        measures.extend(self.timed(changes.standing(), Measure::ResolutionTime));
+        measures.extend(self.duration_measure(self.first_response(&replies), Measure::FirstResponseTime));
+        measures.extend(self.duration_measure(changes.current_resolution(), Measure::ResolutionTime));
         measures.extend(self.sla_outcomes(&changes));
         measures.extend(self.rating(&changes));
         measures
@@ -120,7 +120,7 @@ impl History<'_> {
     }
 
     /// An import uses the time of creation for a time that its file lacks. That says nothing about speed.
-    fn timed(
+    fn duration_measure(
         &self,
         moment: Option<CreditedTime>,
         measure: fn(Bucket) -> Measure,
@@ -142,7 +142,7 @@ impl History<'_> {
                     changes.resolutions.push(moment);
                 }
                 Some((true, false)) => {
-                    if changes.standing().is_none() {
+                    if changes.current_resolution().is_none() {
                         let at = ticket.first_resolved_at.unwrap_or(ticket.created_at).min(event.at);
                         changes.resolutions.push(CreditedTime { at, ..moment });
                     }
@@ -151,7 +151,7 @@ impl History<'_> {
                 _ => {}
             }
         }
-        match (ticket.finished_at(), changes.standing()) {
+        match (ticket.finished_at(), changes.current_resolution()) {
             (Some(at), None) => changes.resolutions.push(self.with_assignee(at)),
             (None, Some(_)) => _ = changes.resolutions.pop(),
             _ => {}
@@ -161,7 +161,7 @@ impl History<'_> {
 
     /// A target counts on the day that it was met, or else on the day that it was due.
     fn sla_outcomes(&self, changes: &StatusChanges) -> impl Iterator<Item = (CreditedTime, Measure)> {
-        let agent = changes.standing().map_or(self.ticket.assignee, |resolution| resolution.agent);
+        let agent = changes.current_resolution().map_or(self.ticket.assignee, |resolution| resolution.agent);
         let timers = self.ticket.sla.iter().flat_map(|sla| &sla.timers);
         timers.filter_map(move |(goal, timer): (&Goal, _)| {
             Some(match timer.was_met()? {

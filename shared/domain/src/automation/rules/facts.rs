@@ -31,7 +31,7 @@ impl Facts<'_> {
 
     /// From when the rule matches if the ticket stays as it is. `None` if it never does.
     pub fn matches_from(&self, rule: &Rule) -> Option<Time> {
-        let mut from = self.always();
+        let mut from = self.earliest_time();
         for condition in &rule.all {
             from = from.max(self.true_from(condition)?);
         }
@@ -80,7 +80,7 @@ impl Facts<'_> {
     }
 
     /// A time that is not later than now, and that does not depend on when it is asked for.
-    fn always(&self) -> Time {
+    fn earliest_time(&self) -> Time {
         self.ticket.created_at.min(self.now)
     }
 
@@ -90,7 +90,7 @@ impl Facts<'_> {
                 let wait = Duration::try_from_secs_f64(condition.value.as_f64()? * 3600.0).ok()?;
                 Some(self.clock_start(field)? + wait)
             }
-            _ => self.compare(condition).then(|| self.always()),
+            _ => self.compare(condition).then(|| self.earliest_time()),
         }
     }
 

@@ -1,6 +1,6 @@
 //! Noticing from a writer's own words that the point of their email is inside its quote.
 
-use super::words::inline_answers::{ANNOUNCEMENTS, Announcement, HAND_OVER};
+use super::words::inline_answers::{ADDING_SUPPORT, ANNOUNCEMENTS, Announcement};
 
 /// How many bytes of the writer's words are searched. An announcement comes early, and the search is costly.
 const SEARCHED_MAX: usize = 1000;
@@ -9,7 +9,7 @@ const GREETING_WORDS_MAX: usize = 4;
 /// Whether `own_words` has a sentence such as "See my answers below" or "Adding support".
 pub fn point_to_quote(own_words: &str) -> bool {
     let searched = own_words[..own_words.floor_char_boundary(SEARCHED_MAX)].to_lowercase();
-    let announcements = || ANNOUNCEMENTS.iter().chain([&HAND_OVER]);
+    let announcements = || ANNOUNCEMENTS.iter().chain([&ADDING_SUPPORT]);
     sentences(&searched).any(|sentence| announcements().any(|announcement| is_in(announcement, sentence)))
 }
 

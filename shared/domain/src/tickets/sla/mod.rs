@@ -273,16 +273,17 @@ impl Ticket {
     }
 
     fn compute_deadlines(&self, policies: &[SlaPolicy], now: Time) -> Option<Sla> {
-        let covering = |department| {
+        let policy_of = |department| {
             policies.iter().find(|policy| {
                 policy.department == department && policy.targets.0.contains_key(&self.priority)
             })
         };
-        let current = covering(self.department).or_else(|| covering(None));
+        let current = policy_of(self.department).or_else(|| policy_of(None));
         let mut sla = self.sla.clone().or_else(|| current.map(Sla::new))?;
-        let counting = current.or_else(|| policies.iter().find(|policy| policy.id == sla.policy));
+        // A pause is measured in the hours of the policy that applies now, or else of the former one.
+        let hours_policy = current.or_else(|| policies.iter().find(|policy| policy.id == sla.policy));
         let seconds_since =
-            |start| counting.map_or(now.since(start), |policy| policy.between(start, now)).as_secs();
+            |start| hours_policy.map_or(now.since(start), |policy| policy.between(start, now)).as_secs();
         sla.paused_seconds += sla.stopped_at.take().map_or(0, seconds_since);
         sla.waited_seconds += sla.waiting_since.take().map_or(0, seconds_since);
         sla.remove_running_timers();
