@@ -1,6 +1,6 @@
-//! The signed note that someone has typed an account's password, and still has to give a code.
+//! A signed token that says that someone has typed an account's password, and still has to give a code.
 //!
-//! It lets the console ask for the code on a second page without keeping the password. It opens nothing by itself.
+//! It lets the console ask for the code on a second page without keeping the password. It gives no access by itself.
 
 use std::time::Duration;
 

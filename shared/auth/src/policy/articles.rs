@@ -9,7 +9,8 @@ impl CompanyAccess {
         if self.may(Action::WriteArticles) { ArticleStatus::ALL } else { &[ArticleStatus::Published] }
     }
 
-    /// Others than staff get a published article without its authors, and with only the files that its text names.
+    /// Readers who are not staff get only published articles. They get no authors, and only the files that the text
+    /// refers to.
     pub fn article(&self, article: Option<Protected<Article>>) -> Result<Article, AccessDenied> {
         let is_shown = |article: &Article| {
             article.company == self.company_id() && self.readable_article_statuses().contains(&article.status)
@@ -37,7 +38,7 @@ impl CompanyAccess {
         (summary.company == self.company_id() && is_readable).then_some(summary)
     }
 
-    /// Only staff see what readers said.
+    /// Only staff see readers' feedback.
     pub fn article_feedback(&self, feedback: Protected<Feedback>) -> Option<Feedback> {
         let feedback = feedback.into_inner();
         (feedback.company == self.company_id() && self.may(Action::WriteArticles)).then_some(feedback)

@@ -81,7 +81,7 @@ impl CompanyAccess {
         self.company.default_department
     }
 
-    /// Anyone may start to sign in through it. Its secret is encrypted.
+    /// This needs no rank, because anyone may start to sign in through the provider. Its secret is encrypted.
     pub fn sso_provider(&self) -> Option<&SsoProvider> {
         self.company.sso.as_ref()
     }
@@ -106,7 +106,7 @@ impl CompanyAccess {
         self
     }
 
-    /// Whether the caller's reply to an unassigned ticket assigns it to them. A program's reply does not.
+    /// Whether the caller's reply to an unassigned ticket assigns it to them. A reply by API key does not.
     pub fn takes_tickets_by_replying(&self) -> bool {
         self.company.agents_assign && self.is_staff() && self.api_key.is_none()
     }

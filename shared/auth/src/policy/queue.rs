@@ -60,7 +60,7 @@ impl CompanyAccess {
     }
 }
 
-// Whoever writes a ticket may have to work out its queue state. That takes these facts, and no text.
+// Whoever writes a ticket may have to compute its queue state. These methods give what that needs, and no text.
 
 impl Protected<Comment> {
     pub fn to_message(&self, ticket: &Ticket) -> Option<Message> {

@@ -1,4 +1,4 @@
-//! What a company requires of the way in which its staff sign in, and what a session from its provider may do.
+//! A company's sign-in requirements for its staff, and what a session from its identity provider may do.
 //!
 //! A session that falls short of a requirement is *restricted*. It can meet the requirement, leave the company or sign
 //! out, and is refused everything else. An API key is never restricted.
@@ -18,8 +18,8 @@ use crate::caller::has_lost_provider;
 use crate::{AuthenticatedPerson, Caller};
 
 impl Caller {
-    /// Fails with what is missing, if the session is restricted. One from the provider never is: the provider decides
-    /// which factors it asks for.
+    /// Fails if the session is restricted. The error says what is missing. A session from the provider is never
+    /// restricted, because the provider decides which factors to ask for.
     pub fn require_unrestricted(&self) -> Result<(), AccessDenied> {
         let Some((session, company)) = self.require_password_session().ok().zip(self.employer()) else {
             return Ok(());
@@ -78,7 +78,7 @@ impl Caller {
         session.end_reason(self.person(), now).or(superseded)
     }
 
-    /// The owner's open sessions go on until they are refreshed, so that the owner can undo the setting.
+    /// The owner's existing sessions are exempt until they are refreshed, so that the owner can undo the setting.
     fn lacks_two_factor(&self, session: &Session, company: &Company) -> bool {
         let Some(since) = company.two_factor_required_since else { return false };
         let is_exempt = self.person().role == Role::Owner && session.refreshed_at <= since;
@@ -92,10 +92,11 @@ impl Caller {
 }
 
 impl AuthenticatedPerson {
-    /// Fails if the account must sign in through the provider of `company`, which is its own.
+    /// Fails if the account's own `company` requires its provider, and the account has signed in through that before.
     ///
-    /// Others of whom that is required get a restricted session. They need it to link their account. An account with
-    /// tickets elsewhere needs it to leave, since a company must not lock its holder out of those.
+    /// Two kinds of staff pass despite the requirement, and get a restricted session. Those who are not linked yet
+    /// need it to link their account. Those with tickets in another company need it to leave, because this company
+    /// must not lock them out of those tickets.
     pub fn allow_password_sign_in(&self, company: Option<Protected<Company>>) -> Result<(), AccessDenied> {
         let person = self.person();
         let company = company.map(Protected::into_inner);

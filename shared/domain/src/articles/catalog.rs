@@ -39,7 +39,8 @@ impl Audited for Category {
     const IGNORED_FIELDS: &[&str] = &["id"];
 }
 
-/// Every edit of an article raises its version too. So the version says whether a search index is still current.
+/// Every edit of an article also increases the catalog's version. So that version says whether a search index is
+/// still current.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Catalog {
     pub company: CompanyId,

@@ -24,7 +24,7 @@ pub use search::{ArticleIndex, ArticleSearch, ArticleTerms};
 
 pub const MAX_ARTICLES: usize = 1000;
 pub const MAX_FILES: usize = 50;
-/// An article's text names one of its files by this, followed by the file's id.
+/// An article's text refers to one of its files by this prefix and the file's id.
 const FILE_SCHEME: &str = "attachment:";
 const EXCERPT_CHARS: usize = 160;
 const SLUG_CHARS: usize = 60;
@@ -84,12 +84,12 @@ pub struct ArticleFile {
 }
 
 impl ArticleFile {
-    /// How its article's text names it.
+    /// The address by which the article's text refers to this file.
     pub fn address(&self) -> String {
         format!("{FILE_SCHEME}{}", self.id)
     }
 
-    /// What shows it in its article: as an image, or else as a link.
+    /// The Markdown that shows this file in its article: an image, or else a link.
     pub fn markdown(&self) -> String {
         let mut markdown = if self.mime_type.as_str().starts_with("image/") { "![" } else { "[" }.to_owned();
         deskless_markdown::push_literal(&mut markdown, self.filename.as_str());
@@ -149,7 +149,7 @@ impl Article {
         self.files.iter().find(|file| file.id == id)
     }
 
-    /// A copy in which `file` takes the place of the one with `id`. `None` removes that.
+    /// A copy in which `file` replaces the file with `id`. If `file` is `None`, that file is removed.
     pub fn with_file(&self, id: AttachmentId, file: Option<&ArticleFile>) -> Self {
         let mut files: Vec<_> =
             self.files.iter().filter(|other| other.id != id).chain(file).cloned().collect();

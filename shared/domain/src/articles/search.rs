@@ -12,10 +12,10 @@ use crate::text::TextRule;
 
 /// A word in the title counts as often as this.
 const TITLE_WEIGHT: u32 = 10;
-/// BM25's constants: how slowly a repeated word stops adding to the score, and how much a long text is held back.
+/// BM25's constants: how slowly a repeated word stops adding to the score, and how much a long text is penalized.
 const K1: f64 = 2.0;
 const B: f64 = 0.4;
-/// The last word also finds longer words from this length on. They count for less.
+/// The query's last word also matches as a prefix if it has this many characters. Such a match counts for less.
 const MIN_PREFIX_CHARS: usize = 3;
 const PREFIX_SHARE: f64 = 0.4;
 const MAX_QUERY_WORDS: usize = 32;

@@ -157,12 +157,12 @@ impl Actions {
         is_default(self)
     }
 
-    /// These actions and then `later`, as one.
+    /// Combines these actions with `later`. Where both set a field, `later` wins.
     pub fn followed_by(mut self, later: Self) -> Self {
         self.custom_fields.extend(later.custom_fields);
         self.add_tags.retain(|tag| !later.remove_tags.contains(tag) && !later.add_tags.contains(tag));
         self.remove_tags.retain(|tag| !later.remove_tags.contains(tag));
-        // A finished ticket cannot wait, so the later of the two holds.
+        // A finished ticket cannot wait, so a later status or wait cancels an earlier one that conflicts.
         self.waiting_on.take_if(|_| later.status.is_some_and(Status::is_finished));
         self.status.take_if(|status| status.is_finished() && later.waiting_on.flatten().is_some());
         Self {

@@ -107,7 +107,8 @@ impl Agents {
         self.0.iter().filter(can_take).min_by_key(order)
     }
 
-    /// The turns of `agent` after one more. It is later than everyone's last, whatever the workers' clocks say.
+    /// The turns of `agent` with a new one added. The new turn is later than every member's last turn, even if the
+    /// workers' clocks differ.
     pub fn next_turns(&self, agent: &Agent, department: DepartmentId, now: Time) -> AssignmentTurns {
         let latest = self.0.iter().filter_map(|agent| agent.last_turn(department)).max();
         let mut turns = agent.turns.clone();
@@ -143,7 +144,7 @@ impl Department {
         self.auto_assign != AutoAssign::Off
     }
 
-    /// Whether choosing a member takes their loads.
+    /// Whether the members' loads are needed to choose one.
     pub fn assigns_by_load(&self) -> bool {
         self.assigns_tickets()
             && (self.auto_assign == AutoAssign::LeastLoaded || self.max_open_tickets.is_some())

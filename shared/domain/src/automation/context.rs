@@ -20,8 +20,8 @@ pub enum Reference {
     MailboxAddress(Email),
 }
 
-/// One company's records, as far as they are needed to check or apply some macros or rules. Whatever they name and
-/// this lacks counts as deleted.
+/// The records of one company that are needed to check or apply some macros or rules. If a macro or rule names a
+/// record that is not here, that record counts as deleted.
 #[derive(Debug, Clone)]
 pub struct AutomationContext {
     pub company_name: String,

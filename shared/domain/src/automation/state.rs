@@ -12,7 +12,7 @@ use crate::tickets::queue::MessageKind;
 use crate::tickets::{Channel, Ticket};
 use crate::time::Time;
 
-/// Only the write path changes this. That is no edit of the ticket, and nobody is shown it.
+/// Only the write path changes this. A change to it does not count as an edit of the ticket. It is never shown.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct AutomationState {
     /// When the next timed rule or auto-close is due.
@@ -27,17 +27,17 @@ pub struct AutomationState {
     /// For an imported ticket: whether someone has written on it since.
     #[serde(default, skip_serializing_if = "is_default")]
     pub is_written_on: bool,
-    /// For a ticket that was imported as resolved: when. Auto-close counts from then, so that the import can still
-    /// be corrected.
+    /// The time of the import, for a ticket that was imported as resolved. Auto-close counts from then, so that
+    /// the import can still be corrected.
     #[serde(default, skip_serializing_if = "is_default")]
     pub imported_at: Option<Time>,
     /// Whether a person has removed the assignee, so that auto-assignment must leave the ticket alone.
     #[serde(default, skip_serializing_if = "is_default")]
     pub is_left_unassigned: bool,
-    /// Whether auto-assignment chose the present assignee.
+    /// Whether auto-assignment chose the current assignee.
     #[serde(default, skip_serializing_if = "is_default")]
     pub is_auto_assigned: bool,
-    /// When the latest unanswered message from outside reached the present assignee.
+    /// When the latest unanswered message from outside reached the current assignee.
     #[serde(default, skip_serializing_if = "is_default")]
     pub customer_returned_at: Option<Time>,
 }

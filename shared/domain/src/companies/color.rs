@@ -18,7 +18,7 @@ pub struct Color(pub [u8; 3]);
 impl Color {
     pub const WHITE: Self = Self([255; 3]);
     const BLACK: Self = Self([0; 3]);
-    /// Deskless's own.
+    /// Deskless's own brand colour.
     pub const DEFAULT: Self = Self([0x46, 0x55, 0xd4]);
 
     /// The nearest shade that has enough contrast with `other`, as text on it or as a background for it.

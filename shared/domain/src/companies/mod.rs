@@ -95,7 +95,7 @@ pub struct Company {
     pub time_zone: TimeZoneName,
     #[serde(default, skip_serializing_if = "is_default")]
     pub search_language: Language,
-    /// What a customer reads if neither their browser nor their profile has a language of ours.
+    /// The language for a customer whose browser and profile name no supported language.
     #[serde(default, skip_serializing_if = "is_default")]
     pub language: Locale,
     #[serde(flatten)]
@@ -108,7 +108,7 @@ pub struct Company {
     /// backfill has been through its tickets.
     #[serde(default, skip_serializing_if = "is_default")]
     pub has_queue_rows: bool,
-    /// Whether the reports have every ticket, on the days of the present time zone. It is false until the backfill or
+    /// Whether the reports have every ticket, on the days of the current time zone. It is false until the backfill or
     /// a recount has been through the tickets.
     #[serde(default, skip_serializing_if = "is_default")]
     pub has_report_facts: bool,

@@ -97,7 +97,7 @@ impl NewEvent {
         Self::new(kind, Some(company), Subject::Config(id)).with_json_diff::<T>(&json!(before), &json!(after))
     }
 
-    /// It has the files' ids, for the job that cleans up after them.
+    /// The event stores the files' ids, for the job that deletes unused files.
     pub fn for_article_files(kind: EventKind, article: &Article, files: &[AttachmentId]) -> Self {
         let event = Self::new(kind, Some(article.company), Subject::Config(article.id.uuid()));
         if files.is_empty() { event } else { event.with_change(FieldName::ArticleFiles, (), files) }
@@ -111,7 +111,7 @@ impl NewEvent {
             .with_change(FieldName::ReadOnly, (), key.read_only)
     }
 
-    /// It has none of the files' names, which may be a customer's.
+    /// The event stores no file names, because a file name may name a customer.
     pub fn for_import(kind: EventKind, import: &ImportJob) -> Self {
         let event = Self::new(kind, Some(import.company), Subject::Config(import.id.uuid()));
         if import.state.is_running() { event.with_change(FieldName::Run, (), import.run) } else { event }
@@ -213,8 +213,8 @@ impl NewEvent {
         Self { part: Some(TicketPart::Comment(comment.id)), visibility, ..Self::for_ticket(kind, ticket) }
     }
 
-    /// The event that causes the emails to a comment's side recipients, if it has any. Those of an incoming email
-    /// have it already.
+    /// The event that causes the emails to a comment's side recipients, if it has any. An incoming email
+    /// causes none, because its recipients already have it.
     pub fn for_side_recipients(ticket: &Ticket, comment: &Comment) -> Option<Self> {
         let recipients = comment.recipients.on_the_side(comment.visibility);
         if recipients.is_empty() || comment.mail.is_some() {

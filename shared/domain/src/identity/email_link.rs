@@ -10,7 +10,7 @@ use crate::id::{CompanyId, InvitationId, PersonId, TicketId};
 use crate::time::Time;
 use crate::{SourceItem, is_default};
 
-/// It is stored under the digest of its token. It is deleted when it is followed, unless it is for a rating.
+/// A link is stored under the digest of its token. Following it deletes it, unless it is for a rating.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct EmailLink {
     pub digest: String,
@@ -44,7 +44,7 @@ pub enum LinkPurpose {
     EmailVerification {
         person: PersonId,
     },
-    /// Rates one resolution of a ticket, and opens nothing else. It expires with the time for rating that resolution.
+    /// Rates one resolution of a ticket, and gives no other access. It expires when the rating period ends.
     Rating {
         person: PersonId,
         ticket: TicketId,

@@ -77,7 +77,7 @@ impl SsoLink {
     }
 }
 
-/// It is stored under the digest of its token, which only the client that started it has.
+/// A flow is stored under the digest of its token. Only the client that started the flow has that token.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct SsoFlow {
     pub digest: String,
@@ -174,7 +174,7 @@ string_type!(
 );
 
 impl RedirectUri {
-    /// The console's, on the host `origin`.
+    /// The console's redirect URI, on the host `origin`.
     ///
     /// Each company has its own. With a shared one, a company's provider could pass the browser on to another
     /// company's, and would then be sent the code that the other issued (the mix-up attack of RFC 9700).

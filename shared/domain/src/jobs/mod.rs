@@ -194,7 +194,7 @@ pub enum MaintenanceJob {
     ScheduleTickets {
         company: CompanyId,
     },
-    /// Gives out the tickets that nobody could take, after someone may have become able to.
+    /// Runs auto-assignment for the tickets that nobody could take, after a member may have become available.
     AssignTickets {
         company: CompanyId,
     },

@@ -53,7 +53,7 @@ pub struct MailOrigin {
     pub is_unproven_forward: bool,
 }
 
-/// What stands in an email's text where the attached picture with this name was.
+/// The placeholder for the attached picture `name` in an email's text.
 pub fn picture_marker(name: &str) -> String {
     format!("[image: {name}]")
 }

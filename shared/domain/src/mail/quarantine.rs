@@ -37,7 +37,7 @@ choice! {
 }
 
 impl QuarantineReason {
-    /// Whether a trusted sender's email gets in despite this reason. No trust covers what may be forged or harmful.
+    /// Whether a trusted sender's email is accepted despite this reason. Email that may be forged or harmful never is.
     pub fn yields_to_trust(self) -> bool {
         self.is_automatic_answer() || matches!(self, Self::Automatic | Self::Spam)
     }
@@ -88,7 +88,7 @@ impl QuarantinedMail {
         now >= self.received_at + QUARANTINE_PERIOD
     }
 
-    /// The address in `From`, unless trusting it would not let such an email in.
+    /// The address in `From`. `None` if the email would be quarantined even from a trusted sender.
     pub fn trustable_sender(&self) -> Option<Email> {
         let address = self.from.rsplit('<').next()?.trim_end_matches('>');
         Email::parse(address).ok().filter(|_| self.reason.yields_to_trust())

@@ -1,4 +1,4 @@
-//! Leads from the `Message-ID` of an invitation's email to the invitation, for a bounce or a complaint about it.
+//! Maps the `Message-ID` of an invitation's email to the invitation, so that a bounce or a complaint can find it.
 
 use std::time::Duration;
 
@@ -12,7 +12,7 @@ const LIFETIME: Duration = Duration::from_hours(14 * 24);
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct SentInvitation {
-    /// Of the `Message-ID`.
+    /// A digest of the `Message-ID`.
     pub digest: String,
     pub company: CompanyId,
     pub invitation: InvitationId,

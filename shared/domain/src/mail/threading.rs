@@ -46,7 +46,7 @@ pub struct MessageRef {
 }
 
 impl MessageRef {
-    /// It still lacks its `key_digest`.
+    /// The caller must still set `key_digest`.
     pub fn new(ticket: &Ticket, correspondent: PersonId, thread: MailThread, at: Time) -> Self {
         Self {
             company: ticket.company,

@@ -10,7 +10,7 @@ use crate::time::Time;
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct UnroutedMail {
     pub id: MailId,
-    /// Of the message and its recipient, so that a second delivery is not listed again.
+    /// A digest of the message and its recipient, so that a second delivery is not listed again.
     pub digest: String,
     pub recipient: String,
     pub from: String,

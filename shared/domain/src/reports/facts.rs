@@ -48,7 +48,7 @@ pub struct Fact {
     pub measure: Measure,
 }
 
-/// What all of a ticket's facts are grouped by. These are the ticket's present values.
+/// What all of a ticket's facts are grouped by. These are the ticket's current values.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 pub struct Dimensions {
     pub department: Option<DepartmentId>,

@@ -48,7 +48,7 @@ pub struct History<'a> {
     pub ticket: &'a Ticket,
     /// Its public events, oldest first.
     pub events: Vec<Event>,
-    /// Those that may have no event.
+    /// The replies that may have no event, such as imported ones.
     pub replies: Vec<Reply>,
 }
 

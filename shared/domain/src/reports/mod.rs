@@ -13,7 +13,7 @@
 //! aggregates, and adds them to the other's.
 //!
 //! These types are stored in postcard's format, which knows a variant and a field only by its position. So a new
-//! variant goes last, also in `Channel`, `Priority` and `Goal`. A test in the store holds the format.
+//! variant goes last, also in `Channel`, `Priority` and `Goal`. A test in the store checks the format.
 
 mod aggregate;
 mod counter;

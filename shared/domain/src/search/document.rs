@@ -106,8 +106,9 @@ impl SearchDocument {
         sets.any(|terms| lookups.iter().any(|lookup| finds(lookup, terms)))
     }
 
-    /// Of the first `limit` forms in `texts`, those that exact search does not have from the same text. More text
-    /// only ever adds to the result, which matters because removing a term from the index costs more.
+    /// Takes the first `limit` forms in `texts`, and returns those that exact search does not have from the same
+    /// text. Adding a text never removes a form from the result. That matters because removing a term from the
+    /// index costs more than adding one.
     fn forms_of<'t>(
         &self,
         texts: impl Iterator<Item = &'t TicketText<'t>>,

@@ -21,8 +21,8 @@ pub struct SearchMatch {
     pub source: TextSource,
 }
 
-/// Is given the texts of one ticket until it has found every clause. It must be given only what the caller may
-/// read.
+/// Looks for a query's clauses in one ticket. Add the ticket's texts until every clause is found. Add only texts
+/// that the caller may read.
 pub struct Matcher<'q> {
     clauses: Vec<ClauseState<'q>>,
     language: Language,

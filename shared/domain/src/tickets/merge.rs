@@ -16,7 +16,8 @@ use crate::time::Time;
 pub const MAX_MERGED: usize = 50;
 
 impl Ticket {
-    /// Closes this ticket, and hands what it still needed to `survivor`.
+    /// Closes this ticket, and lists it in `survivor`. If this one was unfinished, a resolved survivor reopens. If
+    /// this one needed a reply, the survivor's wait and snooze end.
     pub fn merge_into(&mut self, survivor: &mut Self, now: Time) -> Result<(), Conflict> {
         for ticket in [&*self, &*survivor] {
             ticket.require_not_closed()?;

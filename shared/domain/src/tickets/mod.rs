@@ -166,7 +166,7 @@ pub struct Ticket {
     /// When the ticket last became finished. It stays when the ticket is reopened.
     #[serde(default, skip_serializing_if = "is_default")]
     pub resolved_at: Option<Time>,
-    /// For an imported ticket that has been reopened: when it was finished before that. No event says so.
+    /// When an imported ticket was finished before its first reopening. An import writes no event for that.
     #[serde(default, skip_serializing_if = "is_default")]
     pub first_resolved_at: Option<Time>,
     pub created_at: Time,
@@ -351,7 +351,7 @@ impl Ticket {
         Ok(())
     }
 
-    /// Whether `text` says something, and is not the present resolution.
+    /// Whether `text` says something, and is not the current resolution.
     pub fn is_new_resolution(&self, text: &LongText) -> bool {
         let is_blank = text.as_str().trim().is_empty();
         !is_blank && self.resolution.as_ref().is_none_or(|current| current.text != *text)

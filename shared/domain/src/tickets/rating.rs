@@ -72,7 +72,7 @@ pub struct Rating {
 }
 
 impl Ticket {
-    /// Until when the present resolution can be rated. `None` for a ticket that is unfinished, or was merged.
+    /// Until when the current resolution can be rated. `None` for a ticket that is unfinished, or was merged.
     pub fn rating_deadline(&self) -> Option<Time> {
         self.finished_at()
             .filter(|_| self.merged_into.is_none())

@@ -10,7 +10,7 @@ use crate::text::{LONG_TEXT_BYTES, one_line, shorten};
 use crate::time::Time;
 
 const TITLE_CHARS: usize = 80;
-/// The ticket's events name the earlier ones.
+/// A ticket lists only its latest splits. Its events have all of them.
 const MAX_LISTED_SPLITS: usize = 20;
 
 impl Ticket {

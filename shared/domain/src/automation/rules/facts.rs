@@ -12,7 +12,7 @@ use crate::tickets::rating::Score;
 use crate::tickets::{Priority, Ticket};
 use crate::time::Time;
 
-/// All that conditions are decided by.
+/// Everything that is needed to evaluate a condition.
 #[derive(Clone, Copy)]
 pub(super) struct Facts<'a> {
     pub context: &'a AutomationContext,
@@ -79,7 +79,8 @@ impl Facts<'_> {
         }
     }
 
-    /// A time that is not later than now, and that does not depend on when it is asked for.
+    /// The time from which a condition counts as true if it involves no wait. This is the ticket's creation and not
+    /// `now`, so that a due time is the same whenever it is computed. It is never later than `now`.
     fn earliest_time(&self) -> Time {
         self.ticket.created_at.min(self.now)
     }
@@ -94,7 +95,7 @@ impl Facts<'_> {
         }
     }
 
-    /// What a field of hours counts from. `None` while it does not count.
+    /// The time from which a field such as `hours_waiting` is measured. `None` while its clock is not running.
     fn clock_start(&self, field: TicketField) -> Option<Time> {
         let ticket = self.ticket;
         match field {

@@ -1,9 +1,9 @@
 //! Rules: changes and messages that the help desk makes by itself.
 //!
-//! - A rule's *trigger* ([`RuleTrigger`]) says when it is looked at.
+//! - A rule's *trigger* ([`RuleTrigger`]) says when it is evaluated.
 //! - It *matches* if all of its `all` [conditions](Condition) are true, and one of its `any` conditions is, if it
 //!   has any.
-//! - A *timed rule* is looked at when its conditions become true, which may take nothing but time.
+//! - A *timed rule* runs when its conditions become true. That can happen without any change, as time passes.
 //! - A rule is *broken* if it names something that has been deleted. It is then skipped.
 //!
 //! [`RuleRun`] applies a company's rules to one change. For example, with these two rules an email to the billing

@@ -1,6 +1,6 @@
 //! Running a company's rules for one change to a ticket.
 //!
-//! A run reads no clock and no store, so a replay gives the same result. It looks at each rule once, so it always
+//! A run reads no clock and no store, so a replay gives the same result. It evaluates each rule once, so it always
 //! ends.
 
 use serde_json::Value;

@@ -70,8 +70,8 @@ impl Person {
         self.pending_email_by = None;
     }
 
-    /// Whether someone who proves that they read this account's address may have it for a new account. An operator
-    /// vouches for a superuser's.
+    /// Whether someone who proves that they read this account's address may have it for a new account. A superuser's
+    /// address counts as verified, because an operator set it up.
     pub fn may_lose_email(&self) -> bool {
         !self.email_verified && !self.superuser
     }

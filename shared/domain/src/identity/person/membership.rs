@@ -77,7 +77,7 @@ impl Person {
         self.clear_customer_details();
     }
 
-    /// What staff kept about a customer must not reach the person as staff, or another company.
+    /// Staff's notes about a customer must not reach that person once they are staff, or reach another company.
     fn clear_customer_details(&mut self) {
         self.organization_id = None;
         self.organization_is_chosen = false;

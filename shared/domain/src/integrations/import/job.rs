@@ -23,7 +23,7 @@ use crate::tickets::conversation::Filename;
 use crate::time::Time;
 use crate::{SourceItem, is_default};
 
-/// The files hold customers' data, so they are kept only as long as a first run may need mending.
+/// The files hold customers' data, so they are kept only long enough to correct a first run.
 pub const KEPT_FOR: Duration = Duration::from_hours(7 * 24);
 pub const MAX_FILES: usize = 20;
 /// The job copies the files to Lambda's disk, which holds 512 MB.
@@ -70,9 +70,9 @@ pub struct ImportJob {
     pub update: bool,
     #[serde(default, skip_serializing_if = "is_default")]
     pub preview: Option<Preview>,
-    /// Of the latest run, so far. That run resumes after `report.rows`.
+    /// The report of the latest run so far. That run resumes after `report.rows`.
     pub report: Report,
-    /// How much of its errors, and of its other problems, the latest run has listed.
+    /// How many bytes the latest run has listed: first for errors, and second for other problems.
     listed_bytes: [usize; 2],
     #[serde(default, skip_serializing_if = "is_default")]
     pub error: Option<ImportError>,
@@ -130,7 +130,7 @@ impl ImportJob {
         self.created_at + KEPT_FOR
     }
 
-    /// Whether the files have been read with the present options, and nothing stood in the way.
+    /// Whether the files have been read with the current options, and passed their check.
     pub fn can_be_imported(&self) -> bool {
         let has_passed_check = !self.is_check || self.error.is_none();
         self.preview.is_some() && has_passed_check && self.state != ImportState::Importing

@@ -1,4 +1,4 @@
-//! Noticing from a writer's own words that the point of their email is inside its quote.
+//! Detecting from a writer's own words that their message continues inside the quote.
 
 use super::words::inline_answers::{ADDING_SUPPORT, ANNOUNCEMENTS, Announcement};
 

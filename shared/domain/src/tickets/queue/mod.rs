@@ -33,8 +33,8 @@ choice! {
     WaitingOn { Customer = "customer", ThirdParty = "third_party" }
 }
 
-/// What follows from a ticket's messages, and who has read the last one. Only staff see it. Changing it is no
-/// edit of the ticket, so a customer cannot tell that a note was written.
+/// What follows from a ticket's messages, and who has read the last one. Only staff see it. Changing it does
+/// not count as an edit of the ticket, so a customer cannot tell that a note was written.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct QueueState {
     pub last_message_at: Time,
@@ -121,7 +121,7 @@ impl QueueState {
         }
     }
 
-    /// Points to `comment` if it is the last message, as a resolution can be when it becomes a comment.
+    /// Sets `last_comment` to `comment` if that is the last message. Use this when a resolution becomes a comment.
     pub fn name_last_message(&mut self, comment: &Comment) {
         if comment.created_at == self.last_message_at {
             self.last_comment = Some(CommentRef { id: comment.id, visibility: comment.visibility });
