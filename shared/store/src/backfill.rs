@@ -11,10 +11,10 @@ use deskless_domain::tickets::Ticket;
 use deskless_domain::tickets::queue::QueueRow;
 use deskless_domain::time::Time;
 
+use crate::condition::Condition;
 use crate::encoding::{encode, encode_claim};
 use crate::item::{Item, PrimaryKey};
 use crate::records::queue;
-use crate::transaction::Condition;
 use crate::{Record, Result, Table, Transaction};
 
 impl Table {

@@ -16,9 +16,9 @@
 
 mod backfill;
 mod bucket;
+mod condition;
 mod encoding;
 mod error;
-mod grouped_writes;
 mod item;
 mod list;
 mod loader;
@@ -32,6 +32,7 @@ mod retry;
 mod search;
 mod table;
 mod ticket_contents;
+mod transact_write;
 mod transaction;
 mod unknown_attributes;
 

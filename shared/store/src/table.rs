@@ -17,11 +17,11 @@ use deskless_aws::{MAX_ATTEMPTS, Timeouts};
 use futures::FutureExt;
 use futures::future::{BoxFuture, try_join_all};
 
+use crate::condition::Condition;
 use crate::encoding::{encode, string};
 use crate::error::is_throttled;
 use crate::item::{Item, PrimaryKey};
 use crate::retry::Retries;
-use crate::transaction::Condition;
 use crate::{BatchLoader, Record, Result};
 
 /// DynamoDB's limits for one call.

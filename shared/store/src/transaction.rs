@@ -12,12 +12,6 @@
 //! table.commit(transaction, NewEvent::person_edit(&before, &after)).await?;
 //! ```
 
-use std::sync::Arc;
-use std::sync::atomic::{AtomicU32, Ordering};
-
-use aws_sdk_dynamodb::error::SdkError;
-use aws_sdk_dynamodb::operation::transact_write_items::TransactWriteItemsError as Failure;
-use aws_sdk_dynamodb::types::{ConditionCheck, Delete, Put, TransactWriteItem};
 use deskless_auth::policy::Grant;
 use deskless_domain::SourceItem;
 use deskless_domain::companies::Company;
@@ -26,14 +20,13 @@ use deskless_domain::id::EventId;
 use deskless_domain::tickets::Ticket;
 use deskless_domain::tickets::queue::QueueRow;
 use deskless_domain::time::Time;
-use futures::FutureExt;
 use futures::future::BoxFuture;
 use serde::Serialize;
-use uuid::Uuid;
 
-use crate::encoding::{TOMBSTONE_TYPE, base_item, encode, encode_claim, number};
-use crate::item::{Item, PrimaryKey};
-use crate::retry::Retries;
+use crate::condition::Condition;
+use crate::encoding::{TOMBSTONE_TYPE, base_item, encode, encode_claim};
+use crate::item::PrimaryKey;
+use crate::transact_write::Write;
 use crate::{Error, Record, Result, Table};
 
 /// The writes of one transaction. Writing a record also creates and deletes its claims as needed.
@@ -44,21 +37,6 @@ pub struct Transaction {
     touches_tenant: bool,
 }
 
-enum Write {
-    Put(Item),
-    Delete(PrimaryKey),
-    Check(PrimaryKey),
-}
-
-impl Write {
-    fn key(&self) -> PrimaryKey {
-        match self {
-            Self::Put(item) => PrimaryKey::of(item),
-            Self::Delete(key) | Self::Check(key) => key.clone(),
-        }
-    }
-}
-
 /// Causes a compile error if a ticket is written with the generic methods and not with `write_ticket`.
 fn refuse_tickets<T: Record>() {
     const {
@@ -66,36 +44,6 @@ fn refuse_tickets<T: Record>() {
             !matches!(T::TYPE.as_bytes(), b"ticket"),
             "write a ticket through `tickets::write` in deskless-app"
         )
-    }
-}
-
-#[derive(Clone, Copy)]
-pub(crate) enum Condition {
-    Absent,
-    Version(u64),
-    /// The item exists and has no version, which means that it has never been rewritten.
-    Unversioned,
-    Any,
-}
-
-impl Condition {
-    /// The condition that `record` is still stored as it was read.
-    pub(crate) fn unchanged<T: Record>(record: &T) -> Self {
-        record.clone().version().map_or(Self::Any, |version| Self::Version(*version))
-    }
-
-    pub(crate) fn expression(self) -> (Option<String>, Option<Item>) {
-        match self {
-            Self::Absent => (Some("attribute_not_exists(pk)".to_owned()), None),
-            Self::Version(version) => (
-                Some("version = :version".to_owned()),
-                Some(Item::from([(":version".to_owned(), number(version))])),
-            ),
-            Self::Unversioned => {
-                (Some("attribute_exists(pk) AND attribute_not_exists(version)".to_owned()), None)
-            }
-            Self::Any => (None, None),
-        }
     }
 }
 
@@ -322,85 +270,6 @@ impl Table {
         let actions = transaction.writes.into_iter().map(|(write, expected)| self.action(write, expected));
         self.send_transaction(actions.collect::<Result<_>>()?).await
     }
-
-    pub(crate) fn put_action(&self, item: Item, expected: Condition) -> Result<TransactWriteItem> {
-        self.action(Write::Put(item), expected)
-    }
-
-    pub(crate) fn delete_action(&self, key: PrimaryKey, expected: Condition) -> Result<TransactWriteItem> {
-        self.action(Write::Delete(key), expected)
-    }
-
-    pub(crate) fn send_transaction(&self, actions: Vec<TransactWriteItem>) -> BoxFuture<'_, Result<()>> {
-        self.send_with_retries(actions).boxed()
-    }
-
-    async fn send_with_retries(&self, actions: Vec<TransactWriteItem>) -> Result<()> {
-        let request = self.client.transact_write_items().set_transact_items(Some(actions));
-        // The idempotency token lets a repeat of a committed transaction succeed without applying twice.
-        let mut token = Uuid::new_v4();
-        let sent = Arc::new(AtomicU32::new(0));
-        let mut retries = Retries::new();
-        loop {
-            let counter = sent.clone();
-            let call = request.clone().client_request_token(token).customize().mutate_request(move |_| {
-                counter.fetch_add(1, Ordering::Relaxed);
-            });
-            let Err(error) = call.send().boxed().await else {
-                return Ok(());
-            };
-            match SdkError::as_service_error(&error) {
-                Some(Failure::TransactionInProgressException(_)) => {}
-                Some(Failure::TransactionCanceledException(cancelled)) => {
-                    check_retryable(
-                        cancelled.cancellation_reasons().iter().filter_map(|reason| reason.code()).collect(),
-                    )?;
-                    // Take a new token only if this one was sent just once. If the SDK has retried the call,
-                    // an earlier attempt may have committed without our knowing.
-                    if sent.compare_exchange(1, 0, Ordering::Relaxed, Ordering::Relaxed).is_ok() {
-                        token = Uuid::new_v4();
-                    }
-                }
-                _ => return Err(error.into()),
-            }
-            retries.wait_or_fail("a transaction keeps being cancelled").await?;
-        }
-    }
-
-    fn action(&self, write: Write, expected: Condition) -> Result<TransactWriteItem> {
-        let (condition, values) = expected.expression();
-        macro_rules! conditional {
-            ($builder:expr) => {
-                $builder
-                    .table_name(&self.name)
-                    .set_condition_expression(condition)
-                    .set_expression_attribute_values(values)
-                    .build()?
-            };
-        }
-        let action = TransactWriteItem::builder();
-        let action = match write {
-            Write::Put(item) => action.put(conditional!(Put::builder().set_item(Some(item)))),
-            Write::Delete(key) => action.delete(conditional!(Delete::builder().set_key(Some(key.to_item())))),
-            Write::Check(key) => {
-                action.condition_check(conditional!(ConditionCheck::builder().set_key(Some(key.to_item()))))
-            }
-        };
-        Ok(action.build())
-    }
-}
-
-/// Succeeds if a transaction that was cancelled for these reasons can be retried unchanged.
-fn check_retryable(reasons: Vec<&str>) -> Result<()> {
-    const TRANSIENT: [&str; 4] =
-        ["None", "TransactionConflict", "ThrottlingError", "ProvisionedThroughputExceeded"];
-    if reasons.contains(&"ConditionalCheckFailed") {
-        Err(Error::Stale)
-    } else if reasons.iter().all(|reason| TRANSIENT.contains(reason)) {
-        Ok(())
-    } else {
-        Err(Error::Failed(format!("a transaction was cancelled: {}", reasons.join(", "))))
-    }
 }
 
 #[cfg(test)]
@@ -410,6 +279,7 @@ mod tests {
     use deskless_domain::identity::person::{Person, PersonKind, Role};
     use deskless_domain::identity::session::{AuthChannel, Session};
     use deskless_domain::input::Input;
+    use uuid::Uuid;
 
     use super::*;
 

@@ -20,9 +20,9 @@ use serde::{Deserialize, Serialize};
 
 use super::tenant;
 use super::ticket::partition_of;
+use crate::condition::Condition;
 use crate::encoding::{encode, integer, number, string, text};
 use crate::item::{Item, PrimaryKey};
-use crate::transaction::Condition;
 use crate::{Error, FORMAT, Key, Record, ReportItems, Result, Table, packed};
 
 /// Counters are sharded, because two concurrent updates to one shard conflict.

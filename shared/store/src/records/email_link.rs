@@ -7,7 +7,7 @@ use deskless_domain::identity::email_link::{EmailLink, Invitation, LinkPurpose};
 use deskless_domain::time::Time;
 
 use super::{person, tenant};
-use crate::transaction::Condition;
+use crate::condition::Condition;
 use crate::{Key, ListQuery, Record, Result, Table};
 
 pub(super) fn invitations_of(company_number: u64) -> String {

@@ -8,9 +8,9 @@ use deskless_domain::id::{CompanyId, IdRef, TicketId};
 use deskless_domain::time::Time;
 
 use super::{company, conversation, person, tenant, ticket};
+use crate::condition::Condition;
 use crate::encoding::decode;
 use crate::item::{IndexEntry, IndexPartition, Item};
-use crate::transaction::Condition;
 use crate::{Key, ListQuery, Record, Result, Table};
 
 /// How long a person's own events and sessions are kept. A company's audit log is kept as long as the

@@ -6,7 +6,7 @@ use deskless_domain::integrations::import::job::{ImportId, ImportJob, ProblemLin
 use deskless_domain::time::Time;
 
 use super::tenant;
-use crate::transaction::Condition;
+use crate::condition::Condition;
 use crate::{Key, ListQuery, Record, Result, Table};
 
 pub(super) fn partition(company: CompanyId) -> String {

@@ -9,8 +9,8 @@ use deskless_domain::integrations::webhook::{Delivery, DeliveryId, Webhooks};
 use deskless_domain::time::Time;
 
 use super::tenant;
+use crate::condition::Condition;
 use crate::list::Partition;
-use crate::transaction::Condition;
 use crate::{Error, Key, ListQuery, Record, Result, Table};
 
 const DELIVERY_SHARDS: u128 = 8;

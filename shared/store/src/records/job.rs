@@ -7,8 +7,8 @@ use deskless_domain::id::{CompanyId, EventId};
 use deskless_domain::jobs::{Job, JobId};
 use deskless_domain::time::Time;
 
+use crate::condition::Condition;
 use crate::item::{IndexEntry, IndexPartition};
-use crate::transaction::Condition;
 use crate::{Key, ListQuery, Record, Result, Table};
 
 /// The index of due jobs is sharded, because every job of every company writes to it twice.

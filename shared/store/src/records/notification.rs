@@ -8,8 +8,8 @@ use uuid::Uuid;
 
 use super::event::PERSONAL_HISTORY_TTL;
 use super::person::partition;
+use crate::condition::Condition;
 use crate::item::{IndexEntry, IndexPartition};
-use crate::transaction::Condition;
 use crate::{Error, Key, ListQuery, Record, Result, Table};
 
 pub fn notification(person: PersonId, id: EventId) -> Key<Notification> {

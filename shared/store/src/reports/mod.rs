@@ -18,10 +18,10 @@ use futures::FutureExt;
 use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 
+use crate::condition::Condition;
 use crate::encoding::{base_item, decode_fields};
 use crate::item::{Item, PrimaryKey};
 use crate::records::tenant;
-use crate::transaction::Condition;
 use crate::{Key, Record, Result, Table, packed};
 
 /// So many facts fit in one write unit, and change at most 80 aggregates.

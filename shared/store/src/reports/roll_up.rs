@@ -6,8 +6,8 @@ use deskless_auth::policy::SystemAccess;
 use deskless_domain::reports::{Aggregate, AggregateKey, Aggregates};
 
 use super::{AGGREGATE_TYPE, AggregateItem, PendingRow, ReportItems, RollUpRecord, decode_aggregate};
+use crate::condition::Condition;
 use crate::encoding::{base_item, encode};
-use crate::transaction::Condition;
 use crate::{Result, Table};
 
 /// A roll-up takes no further row that would bring it past this. A transaction has at most 100 items and 4 MB.

@@ -12,9 +12,9 @@ use serde::{Deserialize, Serialize};
 
 use super::legacy::legacy_terms_in;
 use super::pending::PendingRow;
+use crate::condition::Condition;
 use crate::encoding::encode;
 use crate::records::ticket::partition_of;
-use crate::transaction::Condition;
 use crate::{Error, Key, Record, Result, Table};
 
 #[derive(Debug, Clone, Serialize, Deserialize)]

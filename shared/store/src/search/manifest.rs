@@ -6,7 +6,7 @@ use deskless_domain::time::Time;
 use serde::{Deserialize, Serialize};
 
 use super::pending_partition;
-use crate::transaction::Condition;
+use crate::condition::Condition;
 use crate::{Key, Record, Result, Table};
 
 /// A segment is merged with the newer ones once it is at most this many times their size. A higher number means

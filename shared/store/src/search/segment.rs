@@ -12,9 +12,9 @@ use serde::{Deserialize, Serialize};
 use super::manifest::Segment;
 use super::postings::{Removals, SegmentPage};
 use super::segment_partition;
+use crate::condition::Condition;
 use crate::encoding::{base_item, decode_fields, text};
 use crate::item::{Item, PrimaryKey};
-use crate::transaction::Condition;
 use crate::{Error, Result, Table};
 
 const TYPE: &str = "search_page";
