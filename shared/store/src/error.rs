@@ -23,6 +23,15 @@ pub enum Error {
     Failed(String),
 }
 
+/// Whether a conditional write took place. A failed condition gives `false` and not an error.
+pub(crate) fn was_written<T>(outcome: Result<T>) -> Result<bool> {
+    match outcome {
+        Ok(_) => Ok(true),
+        Err(Error::Stale) => Ok(false),
+        Err(error) => Err(error),
+    }
+}
+
 pub(crate) fn is_throttled(error: &impl ProvideErrorMetadata) -> bool {
     error.code().is_some_and(deskless_aws::is_throttling_code)
 }

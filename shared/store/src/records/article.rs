@@ -1,13 +1,13 @@
 //! The keys of a company's help centre, and counting its readers' votes.
 
-use aws_sdk_dynamodb::operation::update_item::UpdateItemError;
 use deskless_domain::articles::{Article, ArticleId, ArticleSummary, ArticleTerms, Catalog, Feedback};
 use deskless_domain::id::CompanyId;
 
 use super::tenant;
 use crate::encoding::number;
+use crate::error::was_written;
 use crate::table::send_update;
-use crate::{Key, ListQuery, Record, Result, Table};
+use crate::{Error, Key, ListQuery, Record, Result, Table};
 
 const ARTICLE: &str = "ARTICLE#";
 const SUMMARY: &str = "SUMMARY#";
@@ -64,16 +64,7 @@ impl Table {
             .update_expression(if is_helpful { "ADD helpful :one" } else { "ADD not_helpful :one" })
             .condition_expression("attribute_exists(pk)")
             .expression_attribute_values(":one", number(1));
-        match send_update(add).await? {
-            Err(error)
-                if !error
-                    .as_service_error()
-                    .is_some_and(UpdateItemError::is_conditional_check_failed_exception) =>
-            {
-                Err(error.into())
-            }
-            _ => Ok(()),
-        }
+        was_written(send_update(add).await?.map_err(Error::from)).map(drop)
     }
 }
 

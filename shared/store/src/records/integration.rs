@@ -10,8 +10,9 @@ use deskless_domain::time::Time;
 
 use super::tenant;
 use crate::condition::Condition;
+use crate::error::was_written;
 use crate::list::Partition;
-use crate::{Error, Key, ListQuery, Record, Result, Table};
+use crate::{Key, ListQuery, Record, Result, Table};
 
 const DELIVERY_SHARDS: u128 = 8;
 const DELIVERY_TTL: Duration = Duration::from_hours(30 * 24);
@@ -94,12 +95,7 @@ impl Table {
     /// Stores a delivery. One with no attempts never overwrites a stored one, so a replayed event resets
     /// nothing.
     pub async fn save_delivery(&self, _: SystemAccess, delivery: &Delivery) -> Result<()> {
-        match self
-            .put(delivery, if delivery.attempts == 0 { Condition::Absent } else { Condition::Any })
-            .await
-        {
-            Err(Error::Stale) => Ok(()),
-            saved => saved,
-        }
+        let condition = if delivery.attempts == 0 { Condition::Absent } else { Condition::Any };
+        was_written(self.put(delivery, condition).await).map(drop)
     }
 }

@@ -8,8 +8,9 @@ use serde::{Deserialize, Serialize};
 
 use super::tenant;
 use super::ticket::partition_of;
+use crate::error::was_written;
 use crate::item::{Claim, ClaimOwner, PrimaryKey};
-use crate::{Key, ListQuery, Record};
+use crate::{Key, ListQuery, Record, Result, Table, Transaction};
 
 /// Reserves a name at the mail domain for a company. It is never deleted, so the name is never reused.
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -122,20 +123,12 @@ impl Record for QuarantinedMail {
     }
 }
 
-impl crate::Table {
+impl Table {
     /// Records an outgoing email. This does not change the ticket, so it has no event. Saving it again does
     /// nothing.
-    pub async fn save_message_ref(
-        &self,
-        system: SystemAccess,
-        message_ref: &MessageRef,
-    ) -> crate::Result<()> {
-        let mut transaction =
-            crate::Transaction::new(system.grant(Some(message_ref.company)), message_ref.at);
+    pub async fn save_message_ref(&self, system: SystemAccess, message_ref: &MessageRef) -> Result<()> {
+        let mut transaction = Transaction::new(system.grant(Some(message_ref.company)), message_ref.at);
         transaction.create(message_ref)?;
-        match self.transact(transaction).await {
-            Err(crate::Error::Stale) => Ok(()),
-            saved => saved,
-        }
+        was_written(self.transact(transaction).await).map(drop)
     }
 }

@@ -2,14 +2,14 @@
 
 use std::time::Duration;
 
-use aws_sdk_dynamodb::operation::update_item::UpdateItemError;
 use deskless_domain::mail::quota::{MailQuota, MailUsage};
 use deskless_domain::time::Time;
 
 use crate::encoding::{number, string};
+use crate::error::was_written;
 use crate::item::PrimaryKey;
 use crate::table::send_update;
-use crate::{FORMAT, Result, Table};
+use crate::{Error, FORMAT, Result, Table};
 
 const KEPT_FOR: Duration = Duration::from_hours(48);
 
@@ -49,12 +49,6 @@ impl Table {
             .expression_attribute_values(":automated", number(u8::from(is_automatic)))
             .expression_attribute_values(":limit", number(quota.limit.0))
             .expression_attribute_values(":automatic_limit", number(automatic_limit));
-        match send_update(count).await? {
-            Ok(_) => Ok(true),
-            Err(error) => match error.as_service_error() {
-                Some(UpdateItemError::ConditionalCheckFailedException(_)) => Ok(false),
-                _ => Err(error.into()),
-            },
-        }
+        was_written(send_update(count).await?.map_err(Error::from))
     }
 }

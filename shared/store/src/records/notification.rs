@@ -9,8 +9,9 @@ use uuid::Uuid;
 use super::event::PERSONAL_HISTORY_TTL;
 use super::person::partition;
 use crate::condition::Condition;
+use crate::error::was_written;
 use crate::item::{IndexEntry, IndexPartition};
-use crate::{Error, Key, ListQuery, Record, Result, Table};
+use crate::{Key, ListQuery, Record, Result, Table};
 
 pub fn notification(person: PersonId, id: EventId) -> Key<Notification> {
     Key::new(partition(person.number()), format!("NOTIFICATION#{id}"))
@@ -81,9 +82,6 @@ impl Table {
 
     /// Returns false if the person has already been notified of this event.
     pub async fn save_notification(&self, _: SystemAccess, notification: &Notification) -> Result<bool> {
-        match self.put(notification, Condition::Absent).await {
-            Err(Error::Stale) => Ok(false),
-            stored => stored.map(|()| true),
-        }
+        was_written(self.put(notification, Condition::Absent).await)
     }
 }
