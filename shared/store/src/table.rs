@@ -18,11 +18,11 @@ use futures::FutureExt;
 use futures::future::{BoxFuture, try_join_all};
 
 use crate::condition::Condition;
-use crate::encoding::{encode, string};
+use crate::encoding::{encode, number, string};
 use crate::error::is_throttled;
 use crate::item::{Item, PrimaryKey};
 use crate::retry::Retries;
-use crate::{BatchLoader, Record, Result};
+use crate::{BatchLoader, FORMAT, Record, Result};
 
 /// DynamoDB's limits for one call.
 pub(crate) const BATCH_READ: usize = 100;
@@ -98,6 +98,11 @@ impl Table {
         })
     }
 
+    /// Reads one item consistently. A missing item is returned as one with no attributes.
+    pub(crate) async fn fetch_or_empty(&self, key: &PrimaryKey) -> Result<Item> {
+        Ok(self.fetch(std::slice::from_ref(key)).await?.remove(key).unwrap_or_default())
+    }
+
     async fn fetch_batch(&self, primary_keys: &[PrimaryKey]) -> Result<Vec<Item>> {
         let mut keys: Vec<Item> = primary_keys.iter().map(PrimaryKey::to_item).collect();
         let mut items = Vec::new();
@@ -140,6 +145,16 @@ impl Table {
     /// Starts an update of one item, for [`send_update`].
     pub(crate) fn update(&self, key: &PrimaryKey) -> UpdateItemFluentBuilder {
         self.client.update_item().table_name(&self.name).set_key(Some(key.to_item()))
+    }
+
+    /// Like [`Table::update`], for an item that the update may create. The update's expression must contain
+    /// `SET #type = :type, #format = :format`.
+    pub(crate) fn update_or_create(&self, key: &PrimaryKey, tag: &str) -> UpdateItemFluentBuilder {
+        self.update(key)
+            .expression_attribute_names("#type", "type")
+            .expression_attribute_names("#format", "format")
+            .expression_attribute_values(":type", string(tag))
+            .expression_attribute_values(":format", number(FORMAT))
     }
 
     /// Deletes items unconditionally. The keys must be distinct.

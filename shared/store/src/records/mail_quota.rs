@@ -5,11 +5,11 @@ use std::time::Duration;
 use deskless_domain::mail::quota::{MailQuota, MailUsage};
 use deskless_domain::time::Time;
 
-use crate::encoding::{number, string};
+use crate::encoding::{integer, number};
 use crate::error::was_written;
 use crate::item::PrimaryKey;
 use crate::table::send_update;
-use crate::{Error, FORMAT, Result, Table};
+use crate::{Error, Result, Table};
 
 const KEPT_FOR: Duration = Duration::from_hours(48);
 
@@ -19,10 +19,8 @@ fn key(quota: MailQuota, now: Time) -> PrimaryKey {
 
 impl Table {
     pub async fn mail_usage(&self, quota: MailQuota, now: Time) -> Result<MailUsage> {
-        let key = key(quota, now);
-        let item = self.fetch(std::slice::from_ref(&key)).await?.remove(&key).unwrap_or_default();
-        let count =
-            |name: &str| item.get(name).and_then(|count| count.as_n().ok()?.parse().ok()).unwrap_or(0);
+        let item = self.fetch_or_empty(&key(quota, now)).await?;
+        let count = |name: &str| integer(&item, name).unwrap_or(0);
         Ok(MailUsage { sent: count("sent"), automatic: count("automated") })
     }
 
@@ -32,18 +30,15 @@ impl Table {
         if automatic_limit == 0 {
             return Ok(false);
         }
-        let names = ["type", "format", "ttl"].map(|name| (format!("#{name}"), name.to_owned()));
         let count = self
-            .update(&key(quota, now))
+            .update_or_create(&key(quota, now), "mail_quota")
             .update_expression(
                 "SET #type = :type, #format = :format, #ttl = :ttl ADD sent :one, automated :automated",
             )
             .condition_expression(
                 "attribute_not_exists(sent) OR (sent < :limit AND automated < :automatic_limit)",
             )
-            .set_expression_attribute_names(Some(names.into()))
-            .expression_attribute_values(":type", string("mail_quota"))
-            .expression_attribute_values(":format", number(FORMAT))
+            .expression_attribute_names("#ttl", "ttl")
             .expression_attribute_values(":ttl", number((now + KEPT_FOR).seconds()))
             .expression_attribute_values(":one", number(1))
             .expression_attribute_values(":automated", number(u8::from(is_automatic)))

@@ -10,10 +10,10 @@ use aws_sdk_dynamodb::types::{AttributeValue, ReturnValue, ReturnValuesOnConditi
 use deskless_auth::keyring::fingerprint;
 use deskless_domain::time::Time;
 
-use crate::encoding::{integer, number, string};
+use crate::encoding::{integer, number};
 use crate::item::{Item, PrimaryKey};
 use crate::table::send_update;
-use crate::{FORMAT, Result, Table};
+use crate::{Result, Table};
 
 /// Hits beyond the limit no longer matter. They are removed this many at a time.
 const TRIM: usize = 50;
@@ -63,32 +63,30 @@ fn hits(item: &Item) -> &[AttributeValue] {
 impl Table {
     /// How long to wait until all of `rates` allow another hit. `None` if they allow one now.
     pub async fn retry_after(&self, rate_limits: &[RateLimit], now: Time) -> Result<Option<Duration>> {
-        let items = self
-            .fetch(&rate_limits.iter().map(|rate_limit| rate_limit.key.item.clone()).collect::<Vec<_>>())
-            .await?;
-        Ok(rate_limits
-            .iter()
-            .filter_map(|rate_limit| rate_limit.wait(items.get(&rate_limit.key.item), now))
-            .max())
+        let keys: Vec<_> = rate_limits.iter().map(|rate_limit| rate_limit.key.item.clone()).collect();
+        let items = self.fetch(&keys).await?;
+        let wait = |rate_limit: &RateLimit| rate_limit.wait(items.get(&rate_limit.key.item), now);
+        Ok(rate_limits.iter().filter_map(wait).max())
     }
 
     /// Whether the limit that applied to the latest hit allows no other now. The caller need not know that limit.
     pub async fn is_at_limit(&self, key: &RateLimitKey, now: Time) -> Result<bool> {
-        let item = self.fetch(std::slice::from_ref(&key.item)).await?.remove(&key.item).unwrap_or_default();
+        let item = self.fetch_or_empty(&key.item).await?;
         Ok(integer(&item, "limit").and_then(|limit| key.wait(&item, limit, now)).is_some())
     }
 
     /// Counts a hit, or returns how long to wait if the limit is reached. A refused hit is not counted.
     pub async fn record_hit(&self, rate_limit: &RateLimit, now: Time) -> Result<Option<Duration>> {
         let nth_latest = format!("hits[{}]", rate_limit.limit - 1);
-        let push = (self.update(&rate_limit.key.item))
-            .update_expression("SET hits = list_append(:hit, if_not_exists(hits, :none)), #type = :type, #format = :format, #ttl = :ttl, #limit = :limit")
+        let expression = "SET hits = list_append(:hit, if_not_exists(hits, :none)), \
+                          #type = :type, #format = :format, #ttl = :ttl, #limit = :limit";
+        let push = (self.update_or_create(&rate_limit.key.item, "rate"))
+            .update_expression(expression)
             .condition_expression(format!("attribute_not_exists({nth_latest}) OR {nth_latest} <= :old"))
-            .set_expression_attribute_names(Some(["type", "format", "ttl", "limit"].map(|name| (format!("#{name}"), name.to_owned())).into()))
+            .expression_attribute_names("#ttl", "ttl")
+            .expression_attribute_names("#limit", "limit")
             .expression_attribute_values(":hit", AttributeValue::L(vec![number(now.micros())]))
             .expression_attribute_values(":none", AttributeValue::L(Vec::new()))
-            .expression_attribute_values(":type", string("rate"))
-            .expression_attribute_values(":format", number(FORMAT))
             .expression_attribute_values(":ttl", number((now + rate_limit.key.window).seconds() + 1))
             .expression_attribute_values(":limit", number(rate_limit.limit))
             .expression_attribute_values(":old", number((now - rate_limit.key.window).micros()))

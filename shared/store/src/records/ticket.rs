@@ -7,11 +7,11 @@ use deskless_domain::tickets::{ExternalId, Status, Ticket};
 use deskless_domain::time::Time;
 
 use super::{person, tenant};
-use crate::encoding::{integer, number, string};
+use crate::encoding::{integer, number};
 use crate::item::{Claim, ClaimOwner, IndexEntry, IndexPartition, Item, PrimaryKey};
 use crate::list::Partition;
 use crate::table::send_update;
-use crate::{Error, FORMAT, Key, ListQuery, Record, Result, Table};
+use crate::{Error, Key, ListQuery, Record, Result, Table};
 
 /// The index partitions that all companies write to are sharded, to spread the load.
 const SHARDS: u64 = 4;
@@ -276,12 +276,8 @@ impl Table {
     pub async fn next_ticket_ids(&self, grant: Grant, count: usize) -> Result<Vec<TicketId>> {
         let company =
             grant.company().ok_or_else(|| Error::Failed("the grant names no company".to_owned()))?;
-        let increment = (self.update(&counter(company)))
+        let increment = (self.update_or_create(&counter(company), "counter"))
             .update_expression("SET #type = :type, #format = :format ADD issued :count")
-            .expression_attribute_names("#type", "type")
-            .expression_attribute_names("#format", "format")
-            .expression_attribute_values(":type", string("counter"))
-            .expression_attribute_values(":format", number(FORMAT))
             .expression_attribute_values(":count", number(count))
             .return_values(ReturnValue::UpdatedNew);
         let attributes = send_update(increment).await??.attributes.unwrap_or_default();
