@@ -58,13 +58,18 @@ impl Error {
     }
 
     pub(crate) fn no_response(error: impl std::error::Error) -> Self {
-        let causes = std::iter::successors(Some(&error as &dyn std::error::Error), |error| error.source());
-        Self::NoResponse(causes.map(ToString::to_string).collect::<Vec<_>>().join(": "))
+        Self::NoResponse(describe_with_causes(&error))
     }
 
     pub(crate) fn invalid(error: impl ToString) -> Self {
         Self::InvalidRequest(error.to_string())
     }
+}
+
+/// The text of `error` and of each of its causes. The SDK's errors say little without them.
+pub fn describe_with_causes(error: &dyn std::error::Error) -> String {
+    let causes = std::iter::successors(Some(error), |&error| error.source());
+    causes.map(ToString::to_string).collect::<Vec<_>>().join(": ")
 }
 
 fn xml_element<'a>(xml: &'a str, name: &str) -> Option<&'a str> {

@@ -14,6 +14,6 @@ mod signing;
 pub use backoff::Backoff;
 pub use client::{Client, Request, encode};
 pub use config::{AwsConfig, MAX_ATTEMPTS, Service, Timeouts};
-pub use error::{Error, is_throttling_code};
+pub use error::{Error, describe_with_causes, is_throttling_code};
 pub use http::Method;
 pub use response::Response;

@@ -50,9 +50,7 @@ impl<E: ProvideErrorMetadata + std::error::Error + 'static> From<SdkError<E>> fo
     /// Keeps codes and messages but never the response, which may hold users' data.
     fn from(error: SdkError<E>) -> Self {
         let SdkError::ServiceError(failure) = &error else {
-            let causes =
-                std::iter::successors(Some(&error as &dyn std::error::Error), |error| error.source());
-            let text = causes.map(ToString::to_string).collect::<Vec<_>>().join(": ");
+            let text = deskless_aws::describe_with_causes(&error);
             let is_our_bug = matches!(error, SdkError::ConstructionFailure(_));
             return if is_our_bug { Self::Failed(text) } else { Self::Unavailable(text) };
         };

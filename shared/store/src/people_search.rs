@@ -6,14 +6,14 @@
 
 use deskless_auth::policy::Protected;
 use deskless_domain::id::{CompanyId, IdRef};
-use deskless_domain::identity::person::{Person, PersonKind};
+use deskless_domain::identity::person::Person;
 use deskless_domain::identity::search::PersonQuery;
 use futures::future::try_join_all;
 
 use crate::encoding::decode;
 use crate::item::PrimaryKey;
 use crate::list::{Candidates, Partition};
-use crate::records::person::search_partition;
+use crate::records::person::{is_listed, search_partition};
 use crate::table::BATCH_READ;
 use crate::{ListQuery, Page, Pagination, Result, Table, keys};
 
@@ -33,8 +33,7 @@ impl PeopleGroup {
 
 /// The keys of a person's rows. Guests, deleted people and accounts without a company have none.
 pub(crate) fn rows_of(person: &Person) -> Vec<PrimaryKey> {
-    let is_listed = !person.is_deleted() && person.kind != PersonKind::Guest;
-    let Some(company) = person.company.filter(|_| is_listed) else { return Vec::new() };
+    let Some(company) = person.company.filter(|_| is_listed(person)) else { return Vec::new() };
     let group = if person.is_staff_of(company) { PeopleGroup::Staff } else { PeopleGroup::Customers };
     let row = |term| PrimaryKey {
         pk: search_partition(company, group),

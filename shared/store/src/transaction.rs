@@ -37,6 +37,10 @@ pub struct Transaction {
     touches_tenant: bool,
 }
 
+fn missing_event() -> Error {
+    Error::Failed("refused a change that has no event".to_owned())
+}
+
 /// Causes a compile error if a ticket is written with the generic methods and not with `write_ticket`.
 fn refuse_tickets<T: Record>() {
     const {
@@ -134,7 +138,9 @@ impl Transaction {
     fn with_events(mut self, events: Vec<NewEvent>) -> Result<Self> {
         let grant = self.grant;
         let at = self.now;
-        let writes = self.writes.len();
+        if events.is_empty() {
+            return Err(missing_event());
+        }
         for details in events {
             let event = Event {
                 id: EventId::generate(),
@@ -146,9 +152,6 @@ impl Transaction {
                 details,
             };
             self.writes.push((Write::Put(encode(&event)?), Condition::Any));
-        }
-        if self.writes.len() == writes {
-            return Err(Error::Failed("refused a change that has no event".to_owned()));
         }
         Ok(self)
     }
@@ -251,13 +254,13 @@ impl Table {
     /// Commits bookkeeping that needs no event, such as a token rotation, a socket, or marking a notification
     /// as read. Fails if the transaction writes any record of a company.
     pub async fn commit_without_event(&self, transaction: Transaction) -> Result<()> {
-        match transaction.writes.len() {
-            _ if transaction.touches_tenant => {
-                Err(Error::Failed("refused a change that has no event".to_owned()))
-            }
-            0 => Ok(()),
-            _ => self.transact(transaction).await,
+        if transaction.touches_tenant {
+            return Err(missing_event());
         }
+        if transaction.writes.is_empty() {
+            return Ok(());
+        }
+        self.transact(transaction).await
     }
 
     /// Commits a change to a ticket's queue state or automation state alone, which has no event. `clippy.toml` allows this only in

@@ -18,12 +18,12 @@ use deskless_domain::time_zone::TimeZoneName;
 use futures::future::try_join_all;
 use serde::{Deserialize, Serialize};
 
-use super::tenant;
 use super::ticket::partition_of;
+use super::{company_of, tenant};
 use crate::condition::Condition;
 use crate::encoding::{encode, integer, number, string, text};
 use crate::item::{Item, PrimaryKey};
-use crate::{Error, FORMAT, Key, Record, ReportItems, Result, Table, packed};
+use crate::{FORMAT, Key, Record, ReportItems, Result, Table, packed};
 
 /// Counters are sharded, because two concurrent updates to one shard conflict.
 const SHARDS: u64 = 16;
@@ -159,7 +159,7 @@ fn deltas_by_item(generation: u32, updates: &[CounterUpdate]) -> BTreeMap<String
 }
 
 impl Table {
-    /// Updates the counters and the reports for tickets of one company. Fails with [`Error::Stale`] if another worker
+    /// Updates the counters and the reports for tickets of one company. Fails with `Error::Stale` if another worker
     /// has counted one of them first. Some of the others may then have been counted.
     pub async fn update_counters(&self, _: SystemAccess, updates: Vec<CounterUpdate>) -> Result<()> {
         let (changing, unchanging): (Vec<_>, Vec<_>) =
@@ -218,8 +218,7 @@ impl Table {
         generation: u32,
         since: Time,
     ) -> Result<BTreeMap<Counter, i64>> {
-        let company =
-            grant.company().ok_or_else(|| Error::Failed("the grant names no company".to_owned()))?;
+        let company = company_of(grant)?;
         let shard = |pk: String| {
             let first = PrimaryKey { pk, sk: sort_key(generation, Counter::Opened(since.date())) };
             self.query_between(first, format!("{generation}#~")).into_paginator().items().send().try_collect()

@@ -79,6 +79,11 @@ mod two_factor;
 mod unrouted_mail;
 mod view;
 
+use deskless_auth::policy::Grant;
+use deskless_domain::id::CompanyId;
+
+use crate::{Error, Result};
+
 pub use config::ConfigCount;
 pub use counters::{CountedTicket, CounterUpdate, TicketCounters};
 pub use event::{event_in, event_partition};
@@ -151,4 +156,8 @@ pub mod lists {
 /// The prefix of every partition key that belongs to a company.
 pub(crate) fn tenant(company_number: u64) -> String {
     format!("C#{company_number}")
+}
+
+fn company_of(grant: Grant) -> Result<CompanyId> {
+    grant.company().ok_or_else(|| Error::Failed("the grant names no company".to_owned()))
 }

@@ -63,6 +63,11 @@ pub(crate) fn search_partition(company: CompanyId, group: PeopleGroup) -> String
     format!("{}#NAMES#{group}", tenant(company.number()))
 }
 
+/// Whether lists and searches show the person.
+pub(crate) fn is_listed(person: &Person) -> bool {
+    !person.is_deleted() && person.kind != PersonKind::Guest
+}
+
 fn of_company(company: CompanyId, listed: bool) -> IndexPartition {
     IndexPartition::new(
         1,
@@ -95,7 +100,7 @@ impl Record for Person {
     }
 
     fn index_entries(&self) -> Vec<IndexEntry> {
-        let listed = !self.is_deleted() && self.kind != PersonKind::Guest;
+        let listed = is_listed(self);
         let staff = self.company.filter(|company| self.is_staff_of(*company)).map(staff_of);
         let lists = [
             self.company.map(|company| of_company(company, listed)),

@@ -6,7 +6,7 @@ use deskless_domain::id::{CompanyId, DepartmentId, IdRef, PersonId, PublicId, Ti
 use deskless_domain::tickets::{ExternalId, Status, Ticket};
 use deskless_domain::time::Time;
 
-use super::{person, tenant};
+use super::{company_of, person, tenant};
 use crate::encoding::{integer, number};
 use crate::item::{Claim, ClaimOwner, IndexEntry, IndexPartition, Item, PrimaryKey};
 use crate::list::Partition;
@@ -15,8 +15,6 @@ use crate::{Error, Key, ListQuery, Record, Result, Table};
 
 /// The index partitions that all companies write to are sharded, to spread the load.
 const SHARDS: u64 = 4;
-
-const SORT_KEY: &str = "TICKET";
 
 /// The partition of a ticket and of everything that is stored under it, such as comments, files and events.
 pub(crate) fn partition(company_number: u64, number: u64) -> String {
@@ -28,7 +26,11 @@ pub(crate) fn partition_of(id: TicketId) -> String {
 }
 
 pub fn ticket(id: TicketId) -> Key<Ticket> {
-    Key::new(partition_of(id), SORT_KEY)
+    Key::at(primary_key(id.company_number(), id.number()))
+}
+
+fn primary_key(company_number: u64, number: u64) -> PrimaryKey {
+    PrimaryKey { pk: partition(company_number, number), sk: "TICKET".to_owned() }
 }
 
 pub fn ticket_by_public_id(public_id: PublicId) -> Key<ClaimOwner<TicketId>> {
@@ -103,6 +105,7 @@ pub fn tickets(company: CompanyId, lists: &[TicketList], statuses: StatusPartiti
     let for_each_status = |list: &dyn Fn(&str) -> IndexPartition| {
         statuses.names().into_iter().map(|status| Partition::Index(list(status))).collect()
     };
+    let pointers = |pk: String| vec![Partition::Pointers { pk, company_number: company.number() }];
     let partitions = lists.iter().flat_map(|list| match *list {
         TicketList::All if statuses.includes_all() => vec![Partition::Index(all(company))],
         TicketList::All => for_each_status(&|status| by_status(company, status)),
@@ -111,18 +114,8 @@ pub fn tickets(company: CompanyId, lists: &[TicketList], statuses: StatusPartiti
             for_each_status(&|status| by_department(company, department, status))
         }
         TicketList::RequestedBy(requester) => vec![Partition::Index(by_requester(company, requester))],
-        TicketList::WithParticipant(person) => {
-            vec![Partition::Pointers {
-                pk: participations(company, person),
-                company_number: company.number(),
-            }]
-        }
-        TicketList::WithCollaborator(person) => {
-            vec![Partition::Pointers {
-                pk: collaborations(company, person),
-                company_number: company.number(),
-            }]
-        }
+        TicketList::WithParticipant(person) => pointers(participations(company, person)),
+        TicketList::WithCollaborator(person) => pointers(collaborations(company, person)),
     });
     ListQuery::new(partitions).newest_first()
 }
@@ -132,7 +125,7 @@ pub fn tickets_in_order(
     company: CompanyId,
     positions_and_numbers: impl IntoIterator<Item = (String, u64)>,
 ) -> ListQuery<Ticket> {
-    let key = |number| PrimaryKey { pk: partition(company.number(), number), sk: SORT_KEY.to_owned() };
+    let key = |number| primary_key(company.number(), number);
     let keys = positions_and_numbers.into_iter().map(|(position, number)| (position, key(number)));
     ListQuery::new([Partition::Keys(keys.collect())])
 }
@@ -206,7 +199,7 @@ pub(crate) fn position_of(number: u64) -> String {
 }
 
 pub(crate) fn at_position(company_number: u64, position: &str) -> Option<PrimaryKey> {
-    Some(PrimaryKey { pk: partition(company_number, position.parse().ok()?), sk: SORT_KEY.to_owned() })
+    Some(primary_key(company_number, position.parse().ok()?))
 }
 
 impl Record for Ticket {
@@ -274,8 +267,7 @@ impl Table {
 
     /// The same for `count` consecutive numbers, in one call.
     pub async fn next_ticket_ids(&self, grant: Grant, count: usize) -> Result<Vec<TicketId>> {
-        let company =
-            grant.company().ok_or_else(|| Error::Failed("the grant names no company".to_owned()))?;
+        let company = company_of(grant)?;
         let increment = (self.update_or_create(&counter(company), "counter"))
             .update_expression("SET #type = :type, #format = :format ADD issued :count")
             .expression_attribute_values(":count", number(count))
