@@ -43,12 +43,12 @@ pub(crate) fn rows_of(person: &Person) -> Vec<PrimaryKey> {
 }
 
 /// The rows that start with one prefix.
-struct Range {
+struct PrefixRange {
     prefix: String,
     list: ListQuery<Person>,
 }
 
-impl Range {
+impl PrefixRange {
     fn new(company: CompanyId, groups: &[PeopleGroup], prefix: String) -> Self {
         let partition = |group: &PeopleGroup| Partition::Table {
             pk: search_partition(company, *group),
@@ -78,7 +78,7 @@ impl Table {
         mut keep: impl FnMut(Protected<Person>) -> Option<U>,
     ) -> Result<Page<U>> {
         let mut page = Page::default();
-        let ranges = query.prefixes().into_iter().map(|prefix| Range::new(company, groups, prefix));
+        let ranges = query.prefixes().into_iter().map(|prefix| PrefixRange::new(company, groups, prefix));
         let Some((range, mut candidates)) = self.shortest_range(ranges.collect(), &pagination).await? else {
             return Ok(page);
         };
@@ -113,9 +113,9 @@ impl Table {
     /// that its position is in.
     async fn shortest_range(
         &self,
-        mut ranges: Vec<Range>,
+        mut ranges: Vec<PrefixRange>,
         pagination: &Pagination,
-    ) -> Result<Option<(Range, Candidates)>> {
+    ) -> Result<Option<(PrefixRange, Candidates)>> {
         let after = pagination.after.as_deref();
         ranges.retain(|range| after.is_none_or(|after| after.starts_with(&range.prefix)));
         let count = if ranges.len() == 1 { pagination.limit } else { BATCH_READ };

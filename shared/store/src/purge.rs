@@ -1,8 +1,5 @@
 //! Bulk deletion, for erasure. Every call is safe to repeat, even after it was interrupted.
 
-use aws_sdk_dynamodb::error::SdkError;
-use aws_sdk_dynamodb::operation::query::{QueryError, QueryOutput};
-use aws_smithy_async::future::pagination_stream::PaginationStream;
 use deskless_auth::policy::SystemAccess;
 use deskless_domain::events::Event;
 use deskless_domain::id::{CompanyId, PersonId};
@@ -11,7 +8,7 @@ use deskless_domain::integrations::import::job::{ImportId, MAX_FILES};
 use deskless_domain::mail::QuarantinedMail;
 use deskless_domain::tickets::conversation::Attachment;
 
-use crate::encoding::{TOMBSTONE_TYPE, claims_of, decode, string, text};
+use crate::encoding::{TOMBSTONE_TYPE, claims_of, decode, text};
 use crate::item::{Item, PrimaryKey};
 use crate::records::counters::TicketCounters;
 use crate::records::{article, company, counters, import, mail, person, ticket};
@@ -29,7 +26,7 @@ impl Table {
         everything: bool,
     ) -> Result<()> {
         const KEPT: [&str; 3] = [Event::TYPE, TicketCounters::TYPE, search::StoredDocument::TYPE];
-        let mut pages = self.partition(ticket::partition(company_number, number));
+        let mut pages = self.query_partition(ticket::partition(company_number, number));
         while let Some(page) = pages.try_next().await? {
             let items: Vec<_> = page
                 .items()
@@ -64,7 +61,7 @@ impl Table {
         bucket: &Bucket,
         company: CompanyId,
     ) -> Result<()> {
-        let mut pages = self.partition(mail::quarantine_partition(company));
+        let mut pages = self.query_partition(mail::quarantine_partition(company));
         while let Some(page) = pages.try_next().await? {
             for item in page.items() {
                 if let Some(mail) = decode::<QuarantinedMail>(item.clone())? {
@@ -120,7 +117,7 @@ impl Table {
     }
 
     async fn purge(&self, pk: String, should_delete: impl Fn(&Item) -> bool) -> Result<()> {
-        let mut pages = self.partition(pk);
+        let mut pages = self.query_partition(pk);
         while let Some(page) = pages.try_next().await? {
             let items: Vec<_> = page.items().iter().filter(|item| should_delete(item)).collect();
             self.remove_with_claims(&items).await?;
@@ -132,16 +129,5 @@ impl Table {
     async fn remove_with_claims(&self, items: &[&Item]) -> Result<()> {
         self.remove(&items.iter().flat_map(|item| claims_of(item)).collect::<Vec<_>>()).await?;
         self.remove(&items.iter().map(|item| PrimaryKey::of(item)).collect::<Vec<_>>()).await
-    }
-
-    pub(crate) fn partition(
-        &self,
-        pk: String,
-    ) -> PaginationStream<Result<QueryOutput, SdkError<QueryError>>> {
-        (self.client.query().table_name(&self.name).consistent_read(true))
-            .key_condition_expression("pk = :pk")
-            .expression_attribute_values(":pk", string(pk))
-            .into_paginator()
-            .send()
     }
 }

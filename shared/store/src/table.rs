@@ -9,9 +9,11 @@ use aws_sdk_dynamodb::config::timeout::TimeoutConfig;
 use aws_sdk_dynamodb::config::{BehaviorVersion, Builder, HttpClient, Region, StalledStreamProtectionConfig};
 use aws_sdk_dynamodb::error::{ProvideErrorMetadata, SdkError};
 use aws_sdk_dynamodb::operation::query::builders::QueryFluentBuilder;
+use aws_sdk_dynamodb::operation::query::{QueryError, QueryOutput};
 use aws_sdk_dynamodb::operation::update_item::builders::UpdateItemFluentBuilder;
 use aws_sdk_dynamodb::operation::update_item::{UpdateItemError, UpdateItemOutput};
 use aws_sdk_dynamodb::types::{DeleteRequest, KeysAndAttributes, WriteRequest};
+use aws_smithy_async::future::pagination_stream::PaginationStream;
 use aws_types::SdkConfig;
 use deskless_aws::{MAX_ATTEMPTS, Timeouts};
 use futures::FutureExt;
@@ -72,6 +74,18 @@ impl Table {
     /// Succeeds if the table answers a read.
     pub async fn ping(&self) -> Result<()> {
         self.fetch(&[PrimaryKey::claim("HEALTH".to_owned())]).await.map(drop)
+    }
+
+    /// The pages of a consistent query of a whole partition.
+    pub(crate) fn query_partition(
+        &self,
+        pk: String,
+    ) -> PaginationStream<Result<QueryOutput, SdkError<QueryError>>> {
+        (self.client.query().table_name(&self.name).consistent_read(true))
+            .key_condition_expression("pk = :pk")
+            .expression_attribute_values(":pk", string(pk))
+            .into_paginator()
+            .send()
     }
 
     /// A consistent query of the items from `first` to the sort key `last`, both included.

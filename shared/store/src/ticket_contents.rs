@@ -28,7 +28,7 @@ pub struct TicketContents {
 impl Table {
     pub async fn ticket_contents(&self, _: SystemAccess, id: TicketId) -> Result<TicketContents> {
         let mut contents = TicketContents::default();
-        let mut pages = self.partition(partition_of(id));
+        let mut pages = self.query_partition(partition_of(id));
         while let Some(page) = pages.try_next().await? {
             for item in page.items.into_iter().flatten() {
                 match text(&item, "type") {

@@ -15,7 +15,7 @@ use uuid::Uuid;
 
 use crate::condition::Condition;
 use crate::item::{Item, PrimaryKey};
-use crate::list::item_size;
+use crate::list::size_in_response;
 use crate::retry::Retries;
 use crate::{Error, Result, Table};
 
@@ -126,9 +126,11 @@ impl Table {
     }
 }
 
+/// [`size_in_response`] overstates text, but leaves out index keys and the length of binary values. No grouped item
+/// has index keys. The largest binary value is a ticket's facts, and a hundred of those are under the limit.
 fn fits_in_transaction(actions: &[TransactWriteItem]) -> bool {
     let puts = actions.iter().filter_map(TransactWriteItem::put);
-    actions.len() <= MAX_ITEMS && puts.map(|put| item_size(put.item())).sum::<usize>() <= MAX_BYTES
+    actions.len() <= MAX_ITEMS && puts.map(|put| size_in_response(put.item())).sum::<usize>() <= MAX_BYTES
 }
 
 /// Succeeds if a transaction that was cancelled for these reasons can be retried unchanged.

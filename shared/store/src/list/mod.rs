@@ -22,7 +22,7 @@ use crate::records::ticket;
 use crate::search::{TermFilter, TicketSet};
 use crate::table::BATCH_READ;
 use crate::{Record, Result};
-pub(crate) use read::{item_size, take_first};
+pub(crate) use read::{size_in_response, take_first};
 
 /// The maximum size of a page, which keeps it under Lambda's 6 MB response limit.
 const MAX_PAGE_BYTES: usize = 5_000_000;
@@ -178,11 +178,11 @@ impl<T> ListQuery<T> {
         Self::new(prefixes.into_iter().map(|prefix| Partition::Table { pk: pk.to_owned(), prefix }))
     }
 
-    pub(crate) fn new(sources: impl IntoIterator<Item = Partition>) -> Self {
+    pub(crate) fn new(partitions: impl IntoIterator<Item = Partition>) -> Self {
         // Positions are printable ASCII, so this range includes all of them.
         let range = (" ".to_owned(), "~".to_owned());
         let plan = ListPlan {
-            partitions: sources.into_iter().collect(),
+            partitions: partitions.into_iter().collect(),
             descending: false,
             range,
             term_filter: None,
@@ -231,7 +231,7 @@ impl ListPlan {
 
     /// Whether `item` still belongs in this list. An index that lags can return an item that has moved.
     fn contains(&self, item: &Item) -> bool {
-        self.partitions.iter().any(|source| match source {
+        self.partitions.iter().any(|partition| match partition {
             Partition::Index(list) => text(item, &list.index.pk()) == list.pk,
             Partition::Table { .. }
             | Partition::Pointers { .. }

@@ -73,7 +73,7 @@ impl Table {
             while let Some(batch) = batches.try_next().await? {
                 for Row { position, item, .. } in batch {
                     let item = item.filter(|item| list.contains(item));
-                    let new_bytes = bytes + item.as_ref().map_or(0, item_size);
+                    let new_bytes = bytes + item.as_ref().map_or(0, size_in_response);
                     // The first row is returned whatever its size, so that paging always advances.
                     let is_too_large = new_bytes > max_bytes && rows > 0;
                     if rows == limit || is_too_large {
@@ -169,14 +169,15 @@ impl Table {
         count: usize,
     ) -> Result<Candidates> {
         // Ask for two extra rows: one may be `after` itself, and one shows whether there is a next page.
-        let sources = list.partitions.iter().map(|source| self.query(list, source, after, count + 2));
-        let (sources, stops): (Vec<_>, Vec<_>) = future::try_join_all(sources).await?.into_iter().unzip();
+        let queries = list.partitions.iter().map(|partition| self.query(list, partition, after, count + 2));
+        let (partition_rows, stops): (Vec<_>, Vec<_>) =
+            future::try_join_all(queries).await?.into_iter().unzip();
         // The merged order is known only up to the first position at which a partition has unread rows.
         let merged_until = stops.into_iter().flatten().min_by(|a, b| list.order(a, b));
         let is_merged = |row: &Row| {
             merged_until.as_ref().is_none_or(|merged_until| list.order(&row.position, merged_until).is_le())
         };
-        let mut rows: Vec<Row> = sources
+        let mut rows: Vec<Row> = partition_rows
             .into_iter()
             .flatten()
             .filter(|row| is_merged(row) && Some(row.position.as_str()) != after)
@@ -190,11 +191,11 @@ impl Table {
     async fn query(
         &self,
         list: &ListPlan,
-        source: &Partition,
+        partition: &Partition,
         after: Option<&str>,
         limit: usize,
     ) -> Result<Candidates> {
-        let (index, partition, prefix) = match source {
+        let (index, partition_key, prefix) = match partition {
             Partition::Index(list) => (Some(list.index), &list.pk, ""),
             Partition::Table { pk, prefix } => (None, pk, prefix.as_str()),
             Partition::Pointers { pk, .. } => (None, pk, ""),
@@ -211,7 +212,7 @@ impl Table {
             .set_index_name(index.map(|index| index.name()))
             .consistent_read(index.is_none())
             .key_condition_expression(format!("{pk} = :pk AND {sk} BETWEEN :low AND :high"))
-            .expression_attribute_values(":pk", string(partition))
+            .expression_attribute_values(":pk", string(partition_key))
             .expression_attribute_values(":low", string(format!("{prefix}{low}")))
             .expression_attribute_values(":high", string(format!("{prefix}{high}")))
             .scan_index_forward(!list.descending)
@@ -225,7 +226,7 @@ impl Table {
                 query = query.set_exclusive_start_key(response.last_evaluated_key);
                 continue;
             }
-            let rows = response.items.into_iter().flatten().map(|item| source.row(position(&item), item));
+            let rows = response.items.into_iter().flatten().map(|item| partition.row(position(&item), item));
             return Ok((rows.collect(), stopped_at));
         }
     }
@@ -270,7 +271,7 @@ pub(crate) fn take_first((mut rows, resume): Candidates, count: usize) -> Candid
 }
 
 /// An upper bound on an item's size in a Lambda response, where it is JSON inside a JSON string.
-pub(crate) fn item_size(item: &Item) -> usize {
+pub(crate) fn size_in_response(item: &Item) -> usize {
     let shown = item.iter().filter(|(name, _)| !is_index_key(name));
     shown.map(|(name, value)| name.len() + 16 + value_size(value)).sum()
 }
@@ -283,7 +284,7 @@ fn value_size(value: &AttributeValue) -> usize {
             text.len() + text.bytes().filter(is_escaped).map(added_by_escaping).sum::<usize>()
         }
         AttributeValue::L(values) => values.iter().map(|value| 8 + value_size(value)).sum(),
-        AttributeValue::M(item) => item_size(item),
+        AttributeValue::M(item) => size_in_response(item),
         _ => 40,
     }
 }

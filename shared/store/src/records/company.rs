@@ -38,7 +38,7 @@ fn all() -> IndexPartition {
 }
 
 /// The partition of a company's events, other than those of its tickets.
-pub(super) fn log(company: CompanyId) -> String {
+pub(super) fn log_partition(company: CompanyId) -> String {
     format!("{}#LOG", tenant(company.number()))
 }
 
@@ -46,7 +46,7 @@ pub(super) fn log(company: CompanyId) -> String {
 pub(crate) fn partitions(company: CompanyId) -> Vec<String> {
     let own = [
         tenant(company.number()),
-        log(company),
+        log_partition(company),
         logo_partition(company),
         super::article::partition(company),
         crate::reports::partition(company.number()),
@@ -56,7 +56,7 @@ pub(crate) fn partitions(company: CompanyId) -> Vec<String> {
         super::import::partition(company),
         super::sso::partition(company),
         super::suppression::partition(company),
-        email_link::invitations_of(company.number()),
+        email_link::invitations_partition(company.number()),
     ];
     own.into_iter()
         .chain(PeopleGroup::ALL.iter().map(|group| super::person::search_partition(company, *group)))

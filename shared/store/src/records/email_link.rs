@@ -10,22 +10,22 @@ use super::{person, tenant};
 use crate::condition::Condition;
 use crate::{Key, ListQuery, Record, Result, Table};
 
-pub(super) fn invitations_of(company_number: u64) -> String {
+pub(super) fn invitations_partition(company_number: u64) -> String {
     format!("{}#INVITATIONS", tenant(company_number))
 }
 
 pub fn invitation(company: CompanyId, id: InvitationId) -> Key<Invitation> {
-    Key::new(invitations_of(company.number()), format!("INVITATION#{id}"))
+    Key::new(invitations_partition(company.number()), format!("INVITATION#{id}"))
 }
 
 /// A company's invitations, newest first.
 pub fn invitations(company: CompanyId) -> ListQuery<Invitation> {
-    ListQuery::with_prefix(invitations_of(company.number()), "INVITATION#").newest_first()
+    ListQuery::with_prefix(invitations_partition(company.number()), "INVITATION#").newest_first()
 }
 
 /// The links that were sent for a company's invitations, including withdrawn invitations.
 pub fn invitation_links(company: CompanyId) -> ListQuery<EmailLink> {
-    ListQuery::with_prefix(invitations_of(company.number()), "LINK#")
+    ListQuery::with_prefix(invitations_partition(company.number()), "LINK#")
 }
 
 pub fn personal_link(token: &LinkToken) -> Key<EmailLink> {
@@ -33,11 +33,11 @@ pub fn personal_link(token: &LinkToken) -> Key<EmailLink> {
 }
 
 pub fn invitation_link(token: &LinkToken) -> Key<EmailLink> {
-    link(invitations_of(token.owner_number()), &token.digest())
+    link(invitations_partition(token.owner_number()), &token.digest())
 }
 
 pub fn invitation_link_by_digest(company: CompanyId, digest: &str) -> Key<EmailLink> {
-    link(invitations_of(company.number()), digest)
+    link(invitations_partition(company.number()), digest)
 }
 
 fn link(partition: String, digest: &str) -> Key<EmailLink> {
@@ -66,7 +66,7 @@ impl Record for EmailLink {
 
     fn key(&self) -> Key<Self> {
         let partition = if matches!(self.purpose, LinkPurpose::Invitation { .. }) {
-            invitations_of
+            invitations_partition
         } else {
             person::partition
         };

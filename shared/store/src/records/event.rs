@@ -73,7 +73,7 @@ impl Record for Event {
     fn key(&self) -> Key<Self> {
         let pk = match (self.details.subject, self.details.company) {
             (Subject::Ticket(id), _) => ticket::partition_of(id),
-            (_, Some(id)) => company::log(id),
+            (_, Some(id)) => company::log_partition(id),
             (Subject::Person(id), None) => person::partition(id.number()),
             // Unreachable: only an event about a person can have no company.
             (_, None) => "LOG".to_owned(),

@@ -171,7 +171,7 @@ impl Table {
     ) -> Result<Vec<Segment>> {
         let store = |id| SegmentStore::new(self, company.number(), id);
         let additions: Vec<Entry> = additions.into_iter().collect();
-        let new_bytes = additions.iter().map(postings::size_of).sum();
+        let new_bytes = additions.iter().map(postings::entry_bytes).sum();
         let kept = manifest.segments.len() - manifest.segments_to_merge(new_bytes, limits.segment_bytes);
         let merged_away = manifest.segments.split_off(kept);
         for segment in &manifest.segments {

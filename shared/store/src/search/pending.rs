@@ -59,7 +59,7 @@ impl Table {
     ) -> Result<(Vec<PendingRow>, Manifest)> {
         let mut rows = Vec::new();
         let mut manifest = None;
-        let mut pages = self.partition(pending_partition(company.number()));
+        let mut pages = self.query_partition(pending_partition(company.number()));
         while let Some(page) = pages.try_next().boxed().await? {
             for item in page.items.into_iter().flatten() {
                 if text(&item, "type") == Manifest::TYPE {

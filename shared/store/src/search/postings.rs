@@ -11,11 +11,11 @@ use fixedbitset::FixedBitSet;
 
 use crate::{Error, Result};
 
-/// About this many bytes compress to the 4 KB that one read unit covers. A page that has no good place to end
-/// grows to twice as many.
+/// About this many bytes compress to the 4 KB that one read unit covers. A page grows to twice as many
+/// while it waits for a short key for the next page.
 const PAGE_BYTES: usize = 5000;
-/// A page's key stays when its terms are removed, so a good key is too short to be a word of anyone's.
-const GOOD_KEY_CHARS: usize = 3;
+/// A page keeps its key when its terms are removed. So a key should be too short to reveal an erased word.
+const SHORT_KEY_CHARS: usize = 3;
 const COMPRESSION_LEVEL: u8 = 6;
 
 /// A term, and its postings in ascending order.
@@ -26,7 +26,7 @@ pub(super) type Removals = HashMap<String, BTreeSet<u64>>;
 
 #[derive(Debug, Clone, PartialEq)]
 pub(super) struct SegmentPage {
-    /// No term of this page sorts before it, and every term of the pages before does.
+    /// This page's terms sort at or after the key. The terms of earlier pages sort before it.
     pub key: String,
     pub data: Vec<u8>,
 }
@@ -105,7 +105,7 @@ fn remove_from((term, mut postings): Entry, removals: &Removals) -> Option<Entry
     (!postings.is_empty()).then_some((term, postings))
 }
 
-pub(super) fn size_of((term, postings): &Entry) -> usize {
+pub(super) fn entry_bytes((term, postings): &Entry) -> usize {
     term.len() + postings.len() + 4
 }
 
@@ -116,35 +116,37 @@ pub(super) fn merge(
     additions: Vec<Entry>,
     removals: &Removals,
 ) -> Result<NewSegment> {
-    let mut readers: Vec<_> = segments.into_iter().map(|pages| Reader::new(pages, Vec::new())).collect();
-    readers.push(Reader::new(Vec::new(), additions));
-    let mut writer = Writer::default();
+    let mut readers: Vec<_> =
+        segments.into_iter().map(|pages| SegmentReader::new(pages, Vec::new())).collect();
+    readers.push(SegmentReader::new(Vec::new(), additions));
+    let mut builder = SegmentBuilder::default();
     while let Some(entry) = take_first_term(&mut readers)? {
         if let Some(entry) = remove_from(entry, removals) {
-            writer.push(entry)?;
+            builder.push(entry)?;
         }
     }
-    writer.finish()
+    builder.finish()
 }
 
 /// Takes the lowest term out of all the readers that have it.
-fn take_first_term(readers: &mut [Reader]) -> Result<Option<Entry>> {
-    readers.iter_mut().try_for_each(Reader::fill)?;
-    let Some(term) = readers.iter().filter_map(Reader::term).min().cloned() else { return Ok(None) };
-    let holders = readers.iter_mut().filter(|reader| reader.term() == Some(&term));
-    let entries = holders.filter_map(|reader| reader.entries.next());
+fn take_first_term(readers: &mut [SegmentReader]) -> Result<Option<Entry>> {
+    readers.iter_mut().try_for_each(SegmentReader::fill)?;
+    let Some(term) = readers.iter().filter_map(SegmentReader::term).min().cloned() else { return Ok(None) };
+    let with_term = readers.iter_mut().filter(|reader| reader.term() == Some(&term));
+    let entries = with_term.filter_map(|reader| reader.entries.next());
     let mut postings: Vec<_> = entries.flat_map(|(_, postings)| postings).collect();
     postings.sort();
     postings.dedup();
     Ok(Some((term, postings)))
 }
 
-struct Reader {
+/// Yields the entries of one segment in order.
+struct SegmentReader {
     pages: std::vec::IntoIter<SegmentPage>,
     entries: std::vec::IntoIter<Entry>,
 }
 
-impl Reader {
+impl SegmentReader {
     fn new(pages: Vec<SegmentPage>, entries: Vec<Entry>) -> Self {
         Self { pages: pages.into_iter(), entries: entries.into_iter() }
     }
@@ -163,15 +165,16 @@ impl Reader {
     }
 }
 
+/// Takes entries in order, and divides them into pages.
 #[derive(Default)]
-struct Writer {
+struct SegmentBuilder {
     segment: NewSegment,
     page_key: String,
     page_entries: Vec<Entry>,
     page_bytes: usize,
 }
 
-impl Writer {
+impl SegmentBuilder {
     fn push(&mut self, entry: Entry) -> Result<()> {
         if let Some(key) = self.key_of_new_page(&entry) {
             self.end_page()?;
@@ -181,7 +184,7 @@ impl Writer {
             let (lowest, highest) = self.segment.tickets.unwrap_or((*number, *number));
             self.segment.tickets = Some((lowest.min(*number), highest.max(*number)));
         }
-        self.page_bytes += size_of(&entry);
+        self.page_bytes += entry_bytes(&entry);
         self.page_entries.push(entry);
         Ok(())
     }
@@ -190,12 +193,12 @@ impl Writer {
     fn key_of_new_page(&self, entry: &Entry) -> Option<String> {
         let (previous, _) = self.page_entries.last()?;
         let (term, _) = entry;
-        let bytes = self.page_bytes + size_of(entry);
+        let bytes = self.page_bytes + entry_bytes(entry);
         if bytes <= PAGE_BYTES || is_same_word(previous, term) {
             return None;
         }
         let shared = previous.chars().zip(term.chars()).take_while(|(a, b)| a == b).count();
-        (shared < GOOD_KEY_CHARS || bytes > 2 * PAGE_BYTES).then(|| term.chars().take(shared + 1).collect())
+        (shared < SHORT_KEY_CHARS || bytes > 2 * PAGE_BYTES).then(|| term.chars().take(shared + 1).collect())
     }
 
     fn end_page(&mut self) -> Result<()> {
