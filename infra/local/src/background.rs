@@ -35,9 +35,8 @@ pub struct BackgroundRunner {
     engine: Engine,
     folder: DataFolder,
     reader: Arc<Mutex<StreamReader>>,
-    /// Locked while a batch is delivered, so that it has one reader. It holds the time of the last
-    /// trim.
-    draining: tokio::sync::Mutex<Instant>,
+    /// When the stream was last trimmed. It stays locked while a batch is delivered, so that no batch is read twice.
+    last_trim: tokio::sync::Mutex<Instant>,
     stream: Worker,
     pub(crate) schedule: Schedule,
 }
@@ -53,7 +52,7 @@ impl BackgroundRunner {
             engine,
             folder,
             reader: Arc::new(Mutex::new(reader)),
-            draining: Instant::now().into(),
+            last_trim: Instant::now().into(),
             stream: worker("stream"),
             schedule: Schedule::new(worker("schedule")),
         }
@@ -113,9 +112,9 @@ impl BackgroundRunner {
         }
     }
 
-    /// Returns the number of its records.
+    /// Returns how many records the batch had.
     async fn deliver_next_batch(&self) -> Result<usize> {
-        let mut trimmed_at = self.draining.lock().await;
+        let mut trimmed_at = self.last_trim.lock().await;
         if trimmed_at.elapsed() >= STREAM_TRIM_INTERVAL {
             self.with_reader(StreamReader::trim).await?;
             *trimmed_at = Instant::now();

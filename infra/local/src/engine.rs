@@ -11,7 +11,7 @@ use serde::de::DeserializeOwned;
 use serde_json::json;
 use tokio::sync::{Notify, watch};
 
-use crate::dynoxide_internals::{DirectReader, WalFlusher, Writer};
+use crate::dynoxide_internals::{DirectReader, WalFlusher, WriteConnection};
 use crate::template::TEMPLATE;
 use crate::{RESOURCE_NAME, TableCall, TableResponse};
 
@@ -33,7 +33,7 @@ pub(crate) struct EngineState {
     /// the writers for the same machine.
     pub stream_is_behind: watch::Sender<bool>,
     readers: Mutex<Vec<(Database, DirectReader)>>,
-    writer: tokio::sync::Mutex<Writer>,
+    writer: tokio::sync::Mutex<WriteConnection>,
     wal: WalFlusher,
 }
 
@@ -67,7 +67,7 @@ impl Engine {
         }
         let reader = |_| Ok((connect(path)?, DirectReader::open(path)?));
         let readers = Mutex::new((0..READ_CONNECTIONS).map(reader).collect::<Result<_>>()?);
-        let (writer, wal) = (Writer::open(path)?.into(), WalFlusher::open(path)?);
+        let (writer, wal) = (WriteConnection::open(path)?.into(), WalFlusher::open(path)?);
         let (committed, stream_is_behind) = Default::default();
         Ok(Self {
             database,

@@ -14,7 +14,8 @@
 //! - [`direct_read`]: Items are rows of a SQLite table with the DynamoDB table's name. Its `pk` and `sk` columns hold
 //!   `S:` followed by the key, and `item_json` holds the item as DynamoDB JSON. An index is the table
 //!   `<table>::gsi::<index>`, with the columns `gsi_pk`, `gsi_sk`, `table_pk`, `table_sk` and `item_json`.
-//! - [`writer`]: `Storage` and the `actions` functions do all that `Database` does for a write, apart from request tokens.
+//! - [`write_connection`]: `Storage` and the `actions` functions do all that `Database` does for a write, apart
+//!   from request tokens.
 //! - [`wal`]: The database is in WAL mode. If that changes, acknowledged writes may be lost in a power cut, and no test
 //!   will show it.
 //! - [`database_file`]: All data is in one SQLite database.
@@ -26,10 +27,10 @@ mod database_file;
 mod direct_read;
 mod stream_reader;
 mod wal;
-mod writer;
+mod write_connection;
 
 pub use database_file::{DATABASE_FILE, check_database_integrity, copy_database};
 pub use direct_read::DirectReader;
 pub use stream_reader::{BATCH_SIZE, StreamReader};
 pub use wal::WalFlusher;
-pub use writer::Writer;
+pub use write_connection::WriteConnection;

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, HashSet};
 
 use serde::Deserialize;
 
-use super::{DirectReader, KeyValue, MAX_PK_BYTES, MAX_SK_BYTES};
+use super::{DirectReader, KeyAttribute, MAX_PK_BYTES, MAX_SK_BYTES};
 use crate::RESOURCE_NAME;
 
 // DynamoDB's limits.
@@ -29,8 +29,8 @@ struct TableKeys {
 #[derive(Deserialize, PartialEq, Eq, Hash)]
 #[serde(deny_unknown_fields)]
 struct Key {
-    pk: KeyValue,
-    sk: KeyValue,
+    pk: KeyAttribute,
+    sk: KeyAttribute,
 }
 
 impl DirectReader {
@@ -48,7 +48,7 @@ impl DirectReader {
             .ok()?;
         let mut items = String::new();
         for Key { pk, sk } in keys {
-            let key = [pk.stored(MAX_PK_BYTES)?, sk.stored(MAX_SK_BYTES)?];
+            let key = [pk.to_column(MAX_PK_BYTES)?, sk.to_column(MAX_SK_BYTES)?];
             if let Some(row) = select.query(key).ok()?.next().ok()? {
                 items.extend([if items.is_empty() { "" } else { "," }, row.get_ref(0).ok()?.as_str().ok()?]);
             }

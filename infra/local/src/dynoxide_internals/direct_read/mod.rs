@@ -28,14 +28,15 @@ impl DirectReader {
     }
 }
 
+/// A partition key or a sort key in DynamoDB JSON, such as `{"S": "PERSON"}`. All keys of the table are strings.
 #[derive(Deserialize, PartialEq, Eq, Hash)]
-enum KeyValue {
+enum KeyAttribute {
     S(String),
 }
 
-impl KeyValue {
-    /// The value as a key column has it. `None` if DynamoDB would refuse its length.
-    fn stored(&self, max_bytes: usize) -> Option<String> {
+impl KeyAttribute {
+    /// The text in dynoxide's key column. `None` if DynamoDB would refuse its length.
+    fn to_column(&self, max_bytes: usize) -> Option<String> {
         let Self::S(text) = self;
         (1..=max_bytes).contains(&text.len()).then(|| ["S:", text].concat())
     }

@@ -3,7 +3,7 @@
 use serde::Deserialize;
 use serde_json::{Map, Value};
 
-use super::{DirectReader, KeyValue, MAX_PK_BYTES, MAX_SK_BYTES};
+use super::{DirectReader, KeyAttribute, MAX_PK_BYTES, MAX_SK_BYTES};
 use crate::RESOURCE_NAME;
 
 /// DynamoDB ends a page at this size.
@@ -26,11 +26,11 @@ struct Request {
 #[serde(deny_unknown_fields)]
 struct KeyRange {
     #[serde(rename = ":pk")]
-    pk: KeyValue,
+    pk: KeyAttribute,
     #[serde(rename = ":low")]
-    low: KeyValue,
+    low: KeyAttribute,
     #[serde(rename = ":high")]
-    high: KeyValue,
+    high: KeyAttribute,
 }
 
 impl Request {
@@ -64,13 +64,14 @@ impl DirectReader {
         let request: Request = serde_json::from_slice(body).ok()?;
         let [pk_name, sk_name] = request.key_names()?;
         let KeyRange { pk, low, high } = &request.expression_attribute_values;
-        let range = [pk.stored(MAX_PK_BYTES)?, low.stored(MAX_SK_BYTES)?, high.stored(MAX_SK_BYTES)?];
-        let is_usual = request.table_name == RESOURCE_NAME
+        let range =
+            [pk.to_column(MAX_PK_BYTES)?, low.to_column(MAX_SK_BYTES)?, high.to_column(MAX_SK_BYTES)?];
+        let is_supported = request.table_name == RESOURCE_NAME
             && request.key_condition_expression
                 == format!("{pk_name} = :pk AND {sk_name} BETWEEN :low AND :high")
             && range[1] <= range[2]
             && request.limit != Some(0);
-        if !is_usual {
+        if !is_supported {
             return None;
         }
 

@@ -20,13 +20,13 @@ const MAX_REQUEST_TOKENS: usize = 1024;
 /// Each index has two statements, which together overflow the default of 16.
 const CACHED_STATEMENTS: usize = 64;
 
-pub struct Writer {
+pub struct WriteConnection {
     storage: Storage,
-    /// Those of the latest transactions, newest first.
+    /// The request tokens of the latest transactions, newest first.
     request_tokens: VecDeque<String>,
 }
 
-impl Writer {
+impl WriteConnection {
     /// The table must exist, because its definition is read only once.
     pub fn open(path: &Path) -> Result<Self> {
         let storage = Storage::new(path.to_str().context("the path is not UTF-8")?)?;
@@ -46,12 +46,12 @@ impl Writer {
         let storage = &self.storage;
         match operation {
             "BatchWriteItem" => {
-                call_with_json(body, |request| finish(batch_write_item::execute(storage, request)))
+                call_with_json(body, |request| run_now(batch_write_item::execute(storage, request)))
             }
-            "DeleteItem" => call_with_json(body, |request| finish(delete_item::execute(storage, request))),
-            "PutItem" => call_with_json(body, |request| finish(put_item::execute(storage, request))),
+            "DeleteItem" => call_with_json(body, |request| run_now(delete_item::execute(storage, request))),
+            "PutItem" => call_with_json(body, |request| run_now(put_item::execute(storage, request))),
             "TransactWriteItems" => call_with_json(body, |request| self.transact(request)),
-            "UpdateItem" => call_with_json(body, |request| finish(update_item::execute(storage, request))),
+            "UpdateItem" => call_with_json(body, |request| run_now(update_item::execute(storage, request))),
             other => {
                 Err(DynoxideError::ValidationException(format!("the local stack does not pass on {other}")))
             }
@@ -68,7 +68,7 @@ impl Writer {
         if token.as_ref().is_some_and(|token| self.request_tokens.contains(token)) {
             return Ok(TransactWriteItemsResponse::default());
         }
-        let response = finish(transact_write_items::execute(&self.storage, request))?;
+        let response = run_now(transact_write_items::execute(&self.storage, request))?;
         self.request_tokens.truncate(MAX_REQUEST_TOKENS);
         token.into_iter().for_each(|token| self.request_tokens.push_front(token));
         Ok(response)
@@ -76,6 +76,6 @@ impl Writer {
 }
 
 /// dynoxide's operations are `async` for its browser build. On SQLite they never wait.
-fn finish<T>(operation: impl Future<Output = T>) -> T {
+fn run_now<T>(operation: impl Future<Output = T>) -> T {
     operation.now_or_never().expect("an operation on SQLite does not wait")
 }
