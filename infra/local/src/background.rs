@@ -2,13 +2,13 @@
 
 use std::collections::BTreeMap;
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 use anyhow::Result;
 use deskless_app::Worker;
 use deskless_app::background::schedule::Schedule;
-use deskless_store::Backoff;
+use deskless_aws::Backoff;
 use serde_json::{Value, json};
 use tokio::task::JoinSet;
 use tokio::time::{Instant, sleep, sleep_until};
@@ -18,6 +18,7 @@ use tracing::instrument::WithSubscriber;
 use crate::data_folder::DataFolder;
 use crate::dynoxide_internals::{BATCH_SIZE, StreamReader};
 use crate::engine::Engine;
+use crate::lock;
 use crate::template::TEMPLATE;
 
 /// Writes by other processes send no signal, so the stream is also polled.
@@ -124,7 +125,7 @@ impl BackgroundRunner {
         self.engine.state.stream_is_behind.send_replace(count == BATCH_SIZE);
         if count > 0 {
             self.deliver(batch.records.clone()).await?;
-            self.reader.lock().unwrap_or_else(PoisonError::into_inner).advance(batch);
+            lock(&self.reader).advance(batch);
         }
         Ok(count)
     }
@@ -188,7 +189,7 @@ impl BackgroundRunner {
 
     async fn with_reader<T: Send + 'static>(&self, work: fn(&mut StreamReader) -> Result<T>) -> Result<T> {
         let reader = self.reader.clone();
-        blocking(move || work(&mut reader.lock().unwrap_or_else(PoisonError::into_inner))).await
+        blocking(move || work(&mut lock(&reader))).await
     }
 }
 

@@ -1,7 +1,7 @@
 //! The embedded DynamoDB. It runs the SDK's calls on dynoxide.
 
 use std::path::Path;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 use anyhow::{Context, Result};
@@ -13,7 +13,7 @@ use tokio::sync::{Notify, watch};
 
 use crate::dynoxide_internals::{DirectReader, WalFlusher, WriteConnection};
 use crate::template::TEMPLATE;
-use crate::{RESOURCE_NAME, TableCall, TableResponse};
+use crate::{RESOURCE_NAME, TableCall, TableResponse, lock};
 
 /// The number of read-only connections. Reads on them do not wait for writes.
 const READ_CONNECTIONS: usize = 4;
@@ -138,8 +138,4 @@ pub(crate) fn call_with_json<In: DeserializeOwned, Out: Serialize>(
 ) -> dynoxide::Result<String> {
     let malformed = |error: serde_json::Error| DynoxideError::SerializationException(error.to_string());
     serde_json::to_string(&operation(serde_json::from_slice(body).map_err(malformed)?)?).map_err(malformed)
-}
-
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

@@ -31,6 +31,8 @@ mod sockets;
 mod stack;
 pub mod template;
 
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
 pub use bucket::key_id;
 pub use dynoxide_internals::{check_database_integrity, copy_database};
 pub use engine::Engine;
@@ -40,3 +42,8 @@ pub use stack::{Options, Stack, has_database, open_worker};
 /// The name of both the local table and the local bucket.
 pub const RESOURCE_NAME: &str = "deskless";
 const REGION: &str = "us-east-1";
+
+/// Locks `mutex`, even if a task panicked while it held the lock.
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}

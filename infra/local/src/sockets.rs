@@ -2,7 +2,7 @@
 //! function.
 
 use std::collections::HashMap;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard};
 
 use axum::Router;
 use axum::extract::ws::{Message, WebSocket, WebSocketUpgrade};
@@ -36,7 +36,7 @@ struct Connections(Mutex<HashMap<String, mpsc::Sender<String>>>);
 
 impl Connections {
     fn lock(&self) -> MutexGuard<'_, HashMap<String, mpsc::Sender<String>>> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+        crate::lock(&self.0)
     }
 }
 
