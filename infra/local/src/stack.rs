@@ -92,26 +92,14 @@ impl Stack {
         let listeners = Listeners::bind(options.host, options.port, options.expose_engines).await?;
         let (api_url, bucket_url) = (url(&listeners.api)?, url(&listeners.bucket)?);
 
-        let socket_url = format!(
-            "{}{}",
-            environment.get("DESKLESS_PUBLIC_URL").unwrap_or(&api_url).trim_end_matches('/'),
-            sockets::PATH
-        );
-        environment.set_default("DESKLESS_SOCKET_URL", &socket_url.replacen("http", "ws", 1));
-        environment.set_default("DESKLESS_PUBLIC_URL", &api_url);
-        environment.set_default("DESKLESS_MAIL_FROM", "Deskless <deskless@localhost>");
-        // The default mail domain exists only locally, so mail that is really sent must not ask for replies
-        // there.
-        if environment.get("DESKLESS_SMTP_URL").is_none() {
-            environment.set_default("DESKLESS_MAIL_DOMAIN", "deskless.localhost");
-        }
-        environment.set_default("DESKLESS_SIGNING_KEY", &folder.secret("signing.key")?);
-        environment.set_default("DESKLESS_ENCRYPTION_KEY", &folder.secret("encryption.key")?);
+        set_local_defaults(&mut environment, &folder, &api_url)?;
         let (keys, bucket_secret) = (environment.keyring()?, folder.secret("s3.key")?);
 
         let is_new_installation = !has_database(&options.data);
-        let engine = Engine::open(&folder.join(DATABASE_FILE))?;
-        let reader = StreamReader::open(engine.database.clone(), &folder.join(DATABASE_FILE))?;
+        let database_path = folder.join(DATABASE_FILE);
+        let engine = Engine::open(&database_path)?;
+        let reader = StreamReader::open(engine.database.clone(), &database_path)?;
+
         let bucket_of = |function| {
             let aws =
                 AwsConfig::new(REGION.to_owned(), bucket::key_id(function), bucket_secret.clone(), None);
@@ -123,18 +111,13 @@ impl Stack {
         // too.
         let environment_of =
             |function| environment.without(|name| TEMPLATE.withholds_variable(function, name));
-        let app = |function| -> Result<App> {
+        let app = |function: &'static str| -> Result<App> {
             let (table, settings) =
                 (engine.table(function, interceptor.clone()), Settings::read(&environment_of(function))?);
             Ok(App::new(table, bucket_of(function), keys.clone(), clock.clone(), settings))
         };
-        let mut routers = HashMap::from([
-            ("docs", deskless_fn_docs::service()),
-            ("console", deskless_fn_console::service(app("console")?)),
-        ]);
-        for (name, api) in functions::apis() {
-            routers.insert(name, deskless_http::service(api, app(name)?));
-        }
+        let routers = http_functions(app)?;
+
         #[expect(clippy::disallowed_methods, reason = "these stand in for the background functions")]
         let plain_worker = |function| {
             Worker::new(engine.table(function, interceptor.clone()), clock.clone())
@@ -158,13 +141,14 @@ impl Stack {
             ConnectionHandler::new(engine.table("realtime", interceptor.clone()), clock.clone()),
             stop.clone(),
         ));
-        let worker = |function| {
+        let dispatching_worker = |function| {
             worker(function)
                 .with_dispatcher(deliver.clone())
                 .with_import_dispatcher(import.clone())
                 .with_sockets(socket_gateway.clone())
         };
-        let background = Arc::new(BackgroundRunner::new(engine.clone(), folder.clone(), reader, worker));
+        let background =
+            Arc::new(BackgroundRunner::new(engine.clone(), folder.clone(), reader, dispatching_worker));
         if is_new_installation {
             // Before the first request, this records that there is nothing to backfill.
             background.schedule.start_backfill().await?;
@@ -186,30 +170,12 @@ impl Stack {
         }
         let mut env_file = None;
         if let Some(listener) = listeners.table {
-            let variables = [
-                ("AWS_REGION", REGION),
-                ("AWS_ACCESS_KEY_ID", bucket::KEY_ID),
-                ("AWS_SECRET_ACCESS_KEY", &bucket_secret),
-                ("AWS_EC2_METADATA_DISABLED", "true"),
-                ("AWS_ENDPOINT_URL_DYNAMODB", &url(&listener)?),
-                ("AWS_ENDPOINT_URL_S3", &bucket_url),
-                ("DESKLESS_TABLE", RESOURCE_NAME),
-                ("DESKLESS_MAIL_DOMAIN", environment.get("DESKLESS_MAIL_DOMAIN").unwrap_or_default()),
-                ("DESKLESS_BUCKET", RESOURCE_NAME),
-                ("DESKLESS_SOCKET_URL", &environment.require("DESKLESS_SOCKET_URL")?),
-                ("DESKLESS_PUBLIC_URL", &environment.require("DESKLESS_PUBLIC_URL")?),
-                ("DESKLESS_SIGNING_KEY", &environment.require("DESKLESS_SIGNING_KEY")?),
-                ("DESKLESS_ENCRYPTION_KEY", &environment.require("DESKLESS_ENCRYPTION_KEY")?),
-            ];
-            env_file =
-                Some(folder.write(
-                    "lambda.env",
-                    &variables.map(|(name, value)| format!("{name}={value}")).join("\n"),
-                )?);
+            let variables = env_file_text(&environment, &url(&listener)?, &bucket_url, &bucket_secret)?;
+            env_file = Some(folder.write("lambda.env", &variables)?);
             tasks.spawn(dynoxide::server::serve_with_shutdown(
                 listener,
                 // The exposed server gets its own connection, which flushes each write itself.
-                crate::engine::connect(&folder.join(DATABASE_FILE))?,
+                crate::engine::connect(&database_path)?,
                 stop.clone().cancelled_owned(),
             ));
         }
@@ -251,6 +217,63 @@ impl Drop for Stack {
     fn drop(&mut self) {
         self.stop.cancel();
     }
+}
+
+/// Sets the variables that the template would set on AWS, unless the environment has them.
+fn set_local_defaults(environment: &mut Environment, folder: &DataFolder, api_url: &str) -> Result<()> {
+    let socket_url = format!(
+        "{}{}",
+        environment.get("DESKLESS_PUBLIC_URL").unwrap_or(api_url).trim_end_matches('/'),
+        sockets::PATH
+    );
+    environment.set_default("DESKLESS_SOCKET_URL", &socket_url.replacen("http", "ws", 1));
+    environment.set_default("DESKLESS_PUBLIC_URL", api_url);
+    environment.set_default("DESKLESS_MAIL_FROM", "Deskless <deskless@localhost>");
+    // The default mail domain exists only locally, so mail that is really sent must not ask for replies
+    // there.
+    if environment.get("DESKLESS_SMTP_URL").is_none() {
+        environment.set_default("DESKLESS_MAIL_DOMAIN", "deskless.localhost");
+    }
+    environment.set_default("DESKLESS_SIGNING_KEY", &folder.secret("signing.key")?);
+    environment.set_default("DESKLESS_ENCRYPTION_KEY", &folder.secret("encryption.key")?);
+    Ok(())
+}
+
+/// The router of each HTTP function, by its name. `app` builds a function's clients and settings.
+fn http_functions(app: impl Fn(&'static str) -> Result<App>) -> Result<HashMap<&'static str, Router>> {
+    let mut routers = HashMap::from([
+        ("docs", deskless_fn_docs::service()),
+        ("console", deskless_fn_console::service(app("console")?)),
+    ]);
+    for (name, api) in functions::apis() {
+        routers.insert(name, deskless_http::service(api, app(name)?));
+    }
+    Ok(routers)
+}
+
+/// The variables that point a function in another process at the engines, one on each line.
+fn env_file_text(
+    environment: &Environment,
+    table_url: &str,
+    bucket_url: &str,
+    bucket_secret: &str,
+) -> Result<String> {
+    let variables = [
+        ("AWS_REGION", REGION),
+        ("AWS_ACCESS_KEY_ID", bucket::KEY_ID),
+        ("AWS_SECRET_ACCESS_KEY", bucket_secret),
+        ("AWS_EC2_METADATA_DISABLED", "true"),
+        ("AWS_ENDPOINT_URL_DYNAMODB", table_url),
+        ("AWS_ENDPOINT_URL_S3", bucket_url),
+        ("DESKLESS_TABLE", RESOURCE_NAME),
+        ("DESKLESS_MAIL_DOMAIN", environment.get("DESKLESS_MAIL_DOMAIN").unwrap_or_default()),
+        ("DESKLESS_BUCKET", RESOURCE_NAME),
+        ("DESKLESS_SOCKET_URL", &environment.require("DESKLESS_SOCKET_URL")?),
+        ("DESKLESS_PUBLIC_URL", &environment.require("DESKLESS_PUBLIC_URL")?),
+        ("DESKLESS_SIGNING_KEY", &environment.require("DESKLESS_SIGNING_KEY")?),
+        ("DESKLESS_ENCRYPTION_KEY", &environment.require("DESKLESS_ENCRYPTION_KEY")?),
+    ];
+    Ok(variables.map(|(name, value)| format!("{name}={value}")).join("\n"))
 }
 
 pub fn has_database(data: &Path) -> bool {
