@@ -15,16 +15,23 @@ use crate::request_fields::Fields;
 /// A JSON body, read as [`crate::Body`] reads it, together with the request's idempotency key.
 pub struct Idempotent<T> {
     fields: T,
-    /// The key, the request's path, and its body as normalized JSON.
-    key: Option<(HeaderValue, String, String)>,
+    keyed_request: Option<KeyedRequest>,
+}
+
+/// An idempotency key, with the request that it was sent for.
+struct KeyedRequest {
+    key: HeaderValue,
+    path: String,
+    /// As normalized JSON.
+    body: String,
 }
 
 impl<T> Idempotent<T> {
     /// Attaches the idempotency key to `context`, if one was sent. Returns the context and the body's fields.
     pub fn apply_to(self, context: RequestContext) -> Result<(RequestContext, T), HttpError> {
-        match self.key {
-            Some((key, route, body)) => {
-                Ok((context.with_idempotency_key(key.as_bytes(), &route, &body)?, self.fields))
+        match self.keyed_request {
+            Some(KeyedRequest { key, path, body }) => {
+                Ok((context.with_idempotency_key(key.as_bytes(), &path, &body)?, self.fields))
             }
             None => Ok((context, self.fields)),
         }
@@ -40,10 +47,11 @@ impl<T: Fields, S: Sync> FromRequest<S> for Idempotent<T> {
         // Bodies that differ only in spacing or the order of their fields are the same body.
         let mut body = Value::Object(object);
         body.sort_all_objects();
-        let key = parts
-            .headers
-            .get("idempotency-key")
-            .map(|key| (key.clone(), parts.uri.path().to_owned(), body.to_string()));
-        Ok(Self { fields, key })
+        let keyed_request = parts.headers.get("idempotency-key").map(|key| KeyedRequest {
+            key: key.clone(),
+            path: parts.uri.path().to_owned(),
+            body: body.to_string(),
+        });
+        Ok(Self { fields, keyed_request })
     }
 }

@@ -13,8 +13,23 @@ use super::{FormattedError, by_field_schema};
 use crate::HttpError;
 
 pub(super) fn render(error: &HttpError) -> FormattedError {
+    let (status, code) = status_and_code(error);
+    let mut body = json!({
+        "type": "about:blank",
+        "title": status.canonical_reason(),
+        "status": status.as_u16(),
+        "detail": error.message(),
+        "code": code,
+    });
+    if let Some(errors) = field_errors(error) {
+        body["errors"] = errors;
+    }
+    FormattedError { status, body }
+}
+
+fn status_and_code(error: &HttpError) -> (StatusCode, &'static str) {
     let only_taken = !error.has_field_error(|_, error| *error != FieldError::Taken);
-    let (status, code) = match error {
+    match error {
         HttpError::App(Error::Invalid(_)) if only_taken => (StatusCode::CONFLICT, "already_taken"),
         HttpError::App(Error::Invalid(_)) => (StatusCode::UNPROCESSABLE_ENTITY, "invalid"),
         HttpError::App(Error::Conflict(Conflict::VersionMismatch | Conflict::ArticleChanged)) => {
@@ -25,23 +40,18 @@ pub(super) fn render(error: &HttpError) -> FormattedError {
         }
         HttpError::App(Error::Conflict(conflict)) => (StatusCode::CONFLICT, conflict_code(*conflict)),
         _ => (error.status(), code(error)),
-    };
-    let mut body = json!({
-        "type": "about:blank",
-        "title": status.canonical_reason(),
-        "status": status.as_u16(),
-        "detail": error.message(),
-        "code": code,
-    });
-    if let HttpError::App(Error::Invalid(errors)) = error {
-        body["errors"] = json!(errors.by_field());
     }
-    if let HttpError::App(Error::Conflict(conflict)) = error
-        && let Some(field) = invalid_field(*conflict)
-    {
-        body["errors"] = json!({field: [conflict.to_string()]});
+}
+
+/// The messages for each invalid field.
+fn field_errors(error: &HttpError) -> Option<Value> {
+    match error {
+        HttpError::App(Error::Invalid(errors)) => Some(json!(errors.by_field())),
+        HttpError::App(Error::Conflict(conflict)) => {
+            invalid_field(*conflict).map(|field| json!({field: [conflict.to_string()]}))
+        }
+        _ => None,
     }
-    FormattedError { status, body }
 }
 
 /// The field that named an ineligible person. v1 reports these conflicts as invalid input.

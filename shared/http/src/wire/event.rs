@@ -35,11 +35,8 @@ pub struct Change {
 }
 
 impl From<WithConfig<events::Event>> for Event {
-    fn from(
-        WithConfig { record: events::Event { id, at, actor, details: event, .. }, config }: WithConfig<
-            events::Event,
-        >,
-    ) -> Self {
+    fn from(WithConfig { record, config }: WithConfig<events::Event>) -> Self {
+        let events::Event { id, at, actor, details: event, .. } = record;
         let subject_id = match (event.part, event.subject) {
             (Some(TicketPart::Comment(id)), _) => id.uuid(),
             (Some(TicketPart::Attachment(id)), _) => id.uuid(),
