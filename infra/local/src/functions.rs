@@ -3,7 +3,7 @@
 use deskless_http::{Api, openapi};
 
 /// Returns the functions that serve the API. The `docs` function only describes them, and is not included.
-pub fn apis() -> Vec<(&'static str, Api)> {
+pub(crate) fn apis() -> Vec<(&'static str, Api)> {
     vec![
         ("articles", deskless_fn_articles::api()),
         ("attachments", deskless_fn_attachments::api()),

@@ -59,14 +59,14 @@ impl Template {
     }
 
     /// The stream's filter patterns. A record reaches the function only if it matches one of them.
-    pub fn stream_filters(&self) -> impl Iterator<Item = Value> {
+    pub(crate) fn stream_filters(&self) -> impl Iterator<Item = Value> {
         let filters =
             self.events("DynamoDB").filter_map(|(_, event)| event["FilterCriteria"]["Filters"].as_array());
         filters.flatten().filter_map(|filter| serde_json::from_str(filter["Pattern"].as_str()?).ok())
     }
 
     /// How many batches of the stream are handled at once.
-    pub fn parallelization_factor(&self) -> u64 {
+    pub(crate) fn parallelization_factor(&self) -> u64 {
         self.events("DynamoDB").find_map(|(_, event)| event["ParallelizationFactor"].as_u64()).unwrap_or(1)
     }
 

@@ -57,7 +57,7 @@ impl HttpError {
     }
 
     /// Whether this is a validation error in which some field and its error satisfy `test`.
-    pub fn has_field_error(&self, test: impl Fn(&str, &FieldError) -> bool) -> bool {
+    pub(crate) fn has_field_error(&self, test: impl Fn(&str, &FieldError) -> bool) -> bool {
         matches!(self, Self::App(Error::Invalid(errors)) if errors.iter().any(|(field, error)| test(field, error)))
     }
 

@@ -38,7 +38,7 @@ pub use idempotency::Idempotent;
 pub use json_body::Body;
 pub use middleware::{service, stateless_service, with_fallbacks, with_middleware};
 pub use pagination::{CursorPagination, LinkPage, LinkPagination, Page};
-pub use surface::Surface;
+pub(crate) use surface::Surface;
 pub use versions::{IfMatch, etag};
 
 /// What a handler returns.
