@@ -26,7 +26,7 @@ impl DataFolder {
         let format = folder.read_or_create("format", || FORMAT.to_string())?;
         match format.parse::<u32>() {
             Ok(FORMAT) => Ok(folder),
-            // Older items are read as they are. New ones will have this format, so older versions must now stay out.
+            // Older items are read as they are. New ones will have this format, so older versions must now refuse the folder.
             Ok(format) if format < FORMAT => folder.write("format", &FORMAT.to_string()).map(|_| folder),
             _ => bail!(
                 "the data in {} has format {format}, and this version of Deskless reads up to format {FORMAT}; upgrade it",

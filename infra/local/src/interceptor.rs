@@ -1,4 +1,4 @@
-//! A hook between the SDK and the engines. Tests and benchmarks use it to count calls and inject faults.
+//! A hook between the AWS clients and the engines. Tests and benchmarks use it to count calls and inject faults.
 
 use futures::future::BoxFuture;
 

@@ -1,6 +1,6 @@
 //! The local stack: all of Deskless in one process. `deskless serve`, the tests and the benchmarks run on it.
 //!
-//! It runs the same routers and handlers as the Lambda functions. They call the same AWS SDK clients, and are
+//! It runs the same routers and handlers as the Lambda functions. They use the same AWS clients, and are
 //! wired together as `infra/template.yaml` describes. Start reading at [`Stack::start`].
 //!
 //! # Terms
@@ -11,10 +11,10 @@
 //! - The *gateway* replaces API Gateway. `gateway.rs` routes HTTP requests, and `sockets.rs` holds
 //!   WebSockets.
 //! - *Background work* is what AWS triggers without a request: the table's stream, the schedule and TTL
-//!   (`background.rs`), and the delivery of mail and webhooks (`job_dispatcher.rs`).
+//!   (`background.rs`), and the jobs that send mail, call webhooks and import (`job_dispatcher.rs`).
 //! - To *settle* is to run background work until none is due ([`Stack::settle`]). Tests do this instead of
 //!   sleeping.
-//! - An [`Interceptor`] sits between the SDK and the engines, where it can count calls or inject faults.
+//! - An [`Interceptor`] sits between the clients and the engines, where it can count calls or inject faults.
 
 mod background;
 mod bucket;

@@ -98,7 +98,8 @@ impl Client {
             .boxed()
     }
 
-    /// A URL with which anyone can send `request` from `now` on. They must send the same headers.
+    /// A URL with which anyone can send `request`, from `now` until `lifetime` has passed. They must send the same
+    /// headers.
     pub fn presign(&self, request: &Request, now: SystemTime, lifetime: Duration) -> Result<String, Error> {
         let url = self.url_of(request);
         let signature = self.signer.sign(request, &url, Signature::Url { lifetime }, now)?;

@@ -7,7 +7,8 @@ use aws_credential_types::provider::SharedCredentialsProvider;
 use aws_types::SdkConfig;
 use aws_types::region::Region;
 
-/// These attempts fit well inside the gateway's 30 seconds, so the caller gets our 503 and not the gateway's error.
+/// How often a call is tried, at most. The attempts end well within API Gateway's 30 seconds, so the caller gets our
+/// 503 and not the gateway's error.
 pub const MAX_ATTEMPTS: u32 = 4;
 
 /// The regions outside `amazonaws.com`, by the start of their names.

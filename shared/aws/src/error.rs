@@ -15,7 +15,8 @@ pub fn is_throttling_code(code: &str) -> bool {
     THROTTLING_CODES.contains(&code)
 }
 
-/// Has the service's code and message, but never the rest of a response, which may hold users' data.
+/// A failed call. It keeps the service's code and message. It never keeps the rest of a response, which may hold
+/// users' data.
 #[derive(Debug, thiserror::Error)]
 pub enum Error {
     #[error("{status} {code}: {message}")]

@@ -27,7 +27,7 @@ impl Response {
         self.head.headers().get(name)
     }
 
-    /// The next part of the body. A body may take any time in all, but must not stall.
+    /// The next part of the body. Each part has a time limit, but the whole body has none.
     pub async fn chunk(&mut self) -> Result<Option<Bytes>, Error> {
         let next = tokio::time::timeout(Timeouts::DEFAULT.total, self.body.try_next());
         next.await.map_err(Error::no_response)?.map_err(Error::no_response)

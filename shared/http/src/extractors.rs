@@ -119,7 +119,7 @@ pub fn query_pairs(parts: &Parts) -> impl Iterator<Item = (String, String)> {
     form_urlencoded::parse(parts.uri.query().unwrap_or_default().as_bytes()).into_owned()
 }
 
-/// The [`request_origin`].
+/// Extracts the [`request_origin`].
 pub struct RequestOrigin(pub String);
 
 impl<S: Sync> FromRequestParts<S> for RequestOrigin {

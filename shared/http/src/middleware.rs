@@ -58,7 +58,7 @@ fn cors(origins: &[String]) -> CorsLayer {
         .max_age(Duration::from_hours(2))
 }
 
-/// Turns unknown routes and panics into a [`HttpError`].
+/// Turns unknown routes, wrong methods and panics into an [`HttpError`].
 pub fn with_fallbacks(routes: Router) -> Router {
     routes
         .method_not_allowed_fallback(async |method: Method| HttpError::MethodNotAllowed(method))

@@ -1,4 +1,5 @@
-//! The `ETag` and `If-Match` headers, which keep an edit from replacing one that its sender has not seen.
+//! The `ETag` and `If-Match` headers, for optimistic locking. An edit cannot overwrite a change that its sender has
+//! not seen.
 
 use axum::extract::FromRequestParts;
 use axum::http::request::Parts;

@@ -51,7 +51,7 @@ impl Translator {
         arguments
     }
 
-    /// What stands for the name of someone who has none.
+    /// The placeholder for a person who has no name.
     pub fn unnamed_person(self, is_deleted: bool, is_guest: bool) -> String {
         match (is_deleted, is_guest) {
             (true, _) => self.message("person-deleted"),
@@ -112,7 +112,7 @@ fn bundle(locale: Locale) -> &'static Bundle {
     static BUNDLES: [OnceLock<Bundle>; Locale::ALL.len()] = [const { OnceLock::new() }; Locale::ALL.len()];
     BUNDLES[locale as usize].get_or_init(|| {
         let mut bundle = Bundle::new_concurrent(locale.as_str().parse().into_iter().collect());
-        // The marks that isolate a value's direction would end up in subjects, and break searches for them.
+        // Fluent would put Unicode isolation marks around each value. In an email's subject, they break searches.
         bundle.set_use_isolating(false);
         let resource = FluentResource::try_new(source(locale).to_owned());
         bundle.add_resource_overriding(resource.unwrap_or_else(|(readable_part, _)| readable_part));

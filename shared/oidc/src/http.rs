@@ -1,4 +1,4 @@
-//! The calls to a provider. They go through the same guard as webhooks, because a company chose their URLs.
+//! The calls to a provider. A company chose their URLs, so they have the same SSRF protection as webhooks.
 
 use std::pin::Pin;
 use std::time::Duration;

@@ -59,7 +59,7 @@ impl Table {
         self.send_transaction(actions).await
     }
 
-    /// Stores that a job has been through all of the company's tickets. No event is written.
+    /// Records on the company that a job has processed all of its tickets. No event is written.
     pub async fn save_company_progress(
         &self,
         system: SystemAccess,

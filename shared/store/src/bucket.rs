@@ -137,7 +137,7 @@ impl Bucket {
         let source = format!("{}/{}", self.name, encode_key(from));
         let copy = self.request(Method::PUT, to).header("x-amz-copy-source", source);
         let result = self.client.send(copy).await?.bytes().await?;
-        // S3 sends the status before it copies, so a failure comes in the body of a 200.
+        // S3 sends the status before it copies, so a failure can come in the body of a 200.
         if !String::from_utf8_lossy(&result).contains("<CopyObjectResult") {
             return Err(Error::Unavailable(
                 deskless_aws::Error::from_response(200, None, &result).to_string(),
@@ -193,7 +193,7 @@ fn encode_key(object: &ObjectKey) -> String {
     object.0.split('/').map(encode).collect::<Vec<_>>().join("/")
 }
 
-/// Has the name twice: in ASCII for old clients, and whole.
+/// The header gives the name twice: in ASCII for old clients, and in UTF-8.
 fn content_disposition(name: &Filename) -> String {
     let name = name.as_str().replace(['/', '\\'], "_");
     let is_plain = |c: char| c == ' ' || (c.is_ascii_graphic() && !"\"%;".contains(c));

@@ -40,8 +40,8 @@ pub trait Record: Serialize + DeserializeOwned + Clone + Send + Sync + 'static {
 
     fn into_read(self) -> Self::Read;
 
-    /// This and [`Record::from_fields`] are not generic, so that serde's code for a record is compiled once, in this
-    /// crate.
+    /// Serializes the record. This and [`Record::from_fields`] are not generic, so that serde's code for a record is
+    /// compiled once, in this crate.
     fn to_fields(&self) -> serde_dynamo::Result<Fields>;
 
     fn from_fields(fields: Fields) -> serde_dynamo::Result<Self>;

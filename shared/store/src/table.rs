@@ -205,7 +205,7 @@ impl Table {
     }
 }
 
-/// The inner result is that of the update, whose condition may have failed.
+/// Sends an update, with retries. The inner result is that of the update, whose condition may have failed.
 pub(crate) fn send_update(
     update: UpdateItemFluentBuilder,
 ) -> BoxFuture<'static, Result<Result<UpdateItemOutput, SdkError<UpdateItemError>>>> {

@@ -263,8 +263,8 @@ impl Table {
         self.transact(transaction).await
     }
 
-    /// Commits a change to a ticket's queue state or automation state alone, which has no event. `clippy.toml` allows this only in
-    /// the application's write path.
+    /// Commits a change to only a ticket's queue state or automation state. Such a change has no event. `clippy.toml`
+    /// allows this only in the application's write path.
     pub async fn commit_queue_state(&self, transaction: Transaction) -> Result<()> {
         self.transact(transaction).await
     }

@@ -1,3 +1,5 @@
+//! The types of the admin API that several functions use.
+
 use serde::Serialize;
 use utoipa::ToSchema;
 

@@ -1,4 +1,4 @@
-//! The schemas of the parts of macros and rules that a response gives back as they were sent.
+//! The schemas of actions and conditions. A response has them in the same form as a request.
 
 use deskless_domain::automation::actions::ActionsInput;
 use deskless_domain::automation::rules::{ConditionsInput, RuleActionsInput};

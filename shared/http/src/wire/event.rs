@@ -16,7 +16,7 @@ pub struct Event {
     id: Uuid,
     #[serde(rename = "type")]
     kind: EventKind,
-    /// Null for an anonymous caller and for background work. The event of a rule's work has a change called `rules`, with their names.
+    /// Null for an anonymous caller and for background work. An event that rules caused has a change called `rules`, with their names.
     actor_id: Option<Uuid>,
     ticket_id: Option<Uuid>,
     ticket_number: Option<u64>,

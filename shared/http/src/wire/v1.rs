@@ -1,3 +1,5 @@
+//! The types of the v1 API that several functions use.
+
 use deskless_app::identity::sessions::SessionTokens;
 use deskless_app::tickets::collaborators::Collaboration;
 use deskless_domain::handle::Slug;

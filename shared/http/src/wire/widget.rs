@@ -1,3 +1,5 @@
+//! The types of the widget API that several functions use.
+
 use deskless_app::identity::sessions::SessionTokens;
 use deskless_domain::identity::person::{Person, PersonKind, Role};
 use serde::Serialize;

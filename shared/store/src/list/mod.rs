@@ -43,6 +43,7 @@ pub(crate) struct ListPlan {
     /// The lowest and highest position to read, both inclusive.
     pub(crate) range: (String, String),
     pub(crate) term_filter: Option<TermFilter>,
+    /// Limits the list to the tickets that the search index has found. See [`ListQuery::among`].
     pub(crate) among: Option<TicketSet>,
     /// The first candidates, if [`Table::prefetch_if_short`] has already read them. They are valid only for the
     /// pagination that it was given.
@@ -210,7 +211,7 @@ impl<T> ListQuery<T> {
 }
 
 impl ListPlan {
-    /// If so, nearly all of its candidates pass the term filter.
+    /// Whether the search index supplies the candidates. Nearly all of those pass the term filter.
     fn is_from_search_index(&self) -> bool {
         self.among.is_some() || matches!(self.partitions[..], [Partition::Tickets(_)])
     }

@@ -100,8 +100,8 @@ impl Table {
         }
     }
 
-    /// Reads the first keys of `list`, and returns whether they are all that it has left. If so, the next
-    /// [`Table::page`] with the same `pagination` uses them.
+    /// Reads the next keys of `list`, and returns whether they reach its end. If they do, the next [`Table::page`]
+    /// with the same `pagination` uses them.
     pub async fn prefetch_if_short<T>(
         &self,
         list: &mut ListQuery<T>,

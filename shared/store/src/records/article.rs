@@ -56,7 +56,8 @@ pub fn all_article_feedback(company: CompanyId) -> ListQuery<Feedback> {
 }
 
 impl Table {
-    /// It has no event, since anyone could fill the audit log with them. It does nothing if the article has been deleted.
+    /// Counts a reader's vote, unless the article has been deleted. A vote has no event, because anyone could then
+    /// fill the audit log.
     pub async fn count_vote(&self, article: &Article, is_helpful: bool) -> Result<()> {
         let key = article_feedback(article.company, article.id).0;
         let add = self
@@ -104,7 +105,8 @@ impl Record for ArticleSummary {
     }
 }
 
-/// Its words cannot be read out of it. They only propose articles, and the policy then checks each.
+/// This record is not protected, because its words cannot be read from it. It only supplies candidate articles, and
+/// the policy then checks each.
 impl Record for ArticleTerms {
     record!("article_terms", open);
 

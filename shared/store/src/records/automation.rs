@@ -50,7 +50,7 @@ pub fn assignment_turns(company: CompanyId, person: PersonId) -> Key<AssignmentT
 }
 
 impl ConfigCount {
-    /// The count of one person's macros, or of the shared ones, before there is any.
+    /// A count of zero for one person's macros, or for the shared macros.
     pub fn zero_macros(company: CompanyId, private_to: Option<PersonId>) -> Self {
         Self::named(company, format!("macro#{}", owner_prefix(private_to)))
     }

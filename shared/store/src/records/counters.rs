@@ -57,7 +57,7 @@ pub struct CountedTicket<'a> {
 }
 
 impl TicketCounters {
-    /// Whether this state of the ticket, or a later one, has been counted. Being deleted is its last state.
+    /// Whether this state of the ticket, or a later one, has been counted. Deletion is a ticket's last state.
     pub fn is_up_to_date(&self, counted: &CountedTicket) -> bool {
         let is_of_time_zone = self.time_zone.as_ref() == Some(counted.time_zone);
         let has_state = match (self.ticket_version, counted.ticket.map(Ticket::revision)) {
@@ -127,7 +127,7 @@ impl CounterUpdate {
         Self { stored, after }
     }
 
-    /// What an earlier generation counted is not in this one's counters.
+    /// What this generation's counters include for the ticket. An earlier generation's record does not count.
     fn before(&self) -> Option<&TicketCounters> {
         self.stored.as_ref().filter(|stored| stored.generation == self.after.generation)
     }

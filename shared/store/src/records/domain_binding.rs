@@ -7,7 +7,8 @@ use deskless_domain::mail::sending_domain::DomainBinding;
 use crate::item::{Claim, PrimaryKey};
 use crate::{Key, ListQuery, Record};
 
-/// It is not purged with its company. A job first deletes the domain at the mail provider, and then the binding.
+/// This partition is not purged with its company. A job first deletes the domain at the mail provider, and then the
+/// binding.
 fn partition(company: CompanyId) -> String {
     format!("{}#DOMAINS", super::tenant(company.number()))
 }
@@ -28,7 +29,7 @@ impl Record for DomainBinding {
         Key::new(partition(self.company), format!("DOMAIN#{}", self.domain))
     }
 
-    /// It outlives its company, whose audit log is gone by then.
+    /// A binding is deleted after its company, when there is no audit log left to take an event.
     fn tenant(&self) -> Option<CompanyId> {
         None
     }

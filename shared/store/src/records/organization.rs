@@ -24,7 +24,7 @@ pub fn contacts_at(company: CompanyId, domains: &[MailDomain]) -> ListQuery<Pers
     ListQuery::over_indexes(domains.iter().map(|domain| at_domain(company, domain)))
 }
 
-/// Which of those two lists a person is in, if either.
+/// The person's partition of [`organization_members`] or of [`contacts_at`], if they are in either list.
 pub(super) fn index_partition(person: &Person) -> Option<IndexPartition> {
     let company = person.company?;
     match person.organization_id {

@@ -44,7 +44,7 @@ impl Record for QueueRow {
 
 pub struct QueueRows {
     pub rows: Vec<Protected<QueueRow>>,
-    /// False if there are more than [`MAX_QUEUE_ROWS`], and the newest were left out.
+    /// False if the newest rows were left out. That happens only if there are more than [`MAX_QUEUE_ROWS`].
     pub is_complete: bool,
 }
 

@@ -61,7 +61,7 @@ fn hits(item: &Item) -> &[AttributeValue] {
 }
 
 impl Table {
-    /// How long to wait until all of `rates` allow another hit. `None` if they allow one now.
+    /// How long to wait until all of `rate_limits` allow another hit. `None` if they allow one now.
     pub async fn retry_after(&self, rate_limits: &[RateLimit], now: Time) -> Result<Option<Duration>> {
         let keys: Vec<_> = rate_limits.iter().map(|rate_limit| rate_limit.key.item.clone()).collect();
         let items = self.fetch(&keys).await?;
@@ -69,7 +69,8 @@ impl Table {
         Ok(rate_limits.iter().filter_map(wait).max())
     }
 
-    /// Whether the limit that applied to the latest hit allows no other now. The caller need not know that limit.
+    /// Whether another hit would be refused now. This uses the limit that was stored with the latest hit, so the
+    /// caller need not know it.
     pub async fn is_at_limit(&self, key: &RateLimitKey, now: Time) -> Result<bool> {
         let item = self.fetch_or_empty(&key.item).await?;
         Ok(integer(&item, "limit").and_then(|limit| key.wait(&item, limit, now)).is_some())

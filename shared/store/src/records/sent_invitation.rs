@@ -1,4 +1,4 @@
-//! The key of an invitation's sent email. It names no company, because its bounce comes to the installation's own
+//! The key of an invitation's sent email. The key names no company, because a bounce comes to the installation's own
 //! address.
 
 use deskless_domain::id::CompanyId;

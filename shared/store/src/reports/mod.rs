@@ -24,7 +24,7 @@ use crate::item::{Item, PrimaryKey};
 use crate::records::tenant;
 use crate::{Key, Record, Result, Table, packed};
 
-/// So many facts fit in one write unit, and change at most 80 aggregates.
+/// A row with this many facts fits in one write unit, and changes at most 80 aggregates.
 const FACTS_IN_ROW: usize = 20;
 const PENDING_TYPE: &str = "report_pending";
 const AGGREGATE_TYPE: &str = "report_aggregate";
@@ -49,7 +49,7 @@ struct AggregateItem {
     aggregate: Aggregate,
 }
 
-/// Every roll-up raises its version. That guards all aggregates, which have no versions of their own.
+/// Every roll-up raises this record's version. The version guards all aggregates, which have none of their own.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 struct RollUpRecord {
     items: ReportItems,
@@ -125,7 +125,7 @@ impl Table {
         Ok(self.loader().get(items.roll_up()).await?.unwrap_or_else(first))
     }
 
-    /// Oldest first, including those that the last roll-up has added and not deleted yet.
+    /// The pending rows, oldest first. They include those that the last roll-up has added and not deleted yet.
     async fn pending_rows(&self, items: ReportItems) -> Result<Vec<PendingRow>> {
         let found = self.items_between(items.pending(Uuid::nil()), items.pending(Uuid::max())).await?;
         found.into_iter().filter_map(|item| decode_fields(PENDING_TYPE, &item).transpose()).collect()

@@ -31,7 +31,7 @@ impl Table {
         }
     }
 
-    /// Those of the days in `range`, and of all years until its end.
+    /// The aggregates of the days in `range`, and of all years until its end.
     async fn aggregates_of(
         &self,
         items: ReportItems,

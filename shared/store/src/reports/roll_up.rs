@@ -10,7 +10,8 @@ use crate::condition::Condition;
 use crate::encoding::{base_item, encode};
 use crate::{Result, Table};
 
-/// A roll-up takes no further row that would bring it past this. A transaction has at most 100 items and 4 MB.
+/// A roll-up stops before the row that would make it change more aggregates than this. The reason is that a
+/// transaction has at most 100 items and 4 MB.
 const MAX_AGGREGATES: usize = 60;
 const MAX_ROWS: usize = 500;
 

@@ -70,10 +70,12 @@ impl ListQuery<Ticket> {
 }
 
 impl Table {
-    /// Up to `count` tickets of the set that may be in `list`. It gets past at least `count` of the set's tickets.
+    /// Up to `count` tickets of the set that may be in `list`. The position that is returned is at least `count`
+    /// tickets further on in the set.
     ///
-    /// The list's keys rule out tickets cheaply, as far as they reach. That is far if the list is the shorter of
-    /// the two. Otherwise the set's next tickets are candidates as they are.
+    /// This reads one batch of the list's keys, which is cheap. In the range that the batch covers, only the tickets
+    /// that are in both the list and the set are candidates. That range is long if the list is the shorter of the
+    /// two. Past that range, the set's next tickets are all candidates.
     pub(crate) async fn candidates_among(
         &self,
         list: &ListPlan,

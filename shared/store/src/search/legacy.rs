@@ -85,7 +85,8 @@ impl Table {
     /// The cheapest list that has every ticket of `list` which either index finds. `found` is what the new index
     /// finds for `lookups`. The old one knows no stems and no prefixes, and finds only the words as they are.
     ///
-    /// The same number of rows is read from `list` and from each word's partitions. The one that gets furthest wins.
+    /// The same number of rows is read from `list` and from each word's partitions. The list that gets
+    /// furthest is returned.
     pub async fn list_with_legacy_index(
         &self,
         list: ListQuery<Ticket>,

@@ -24,7 +24,8 @@ pub(super) struct Manifest {
     pub segments: Vec<Segment>,
     /// The segments that have been merged away, and those that are being written.
     pub unused: Vec<UnusedSegment>,
-    /// Set while a worker merges. It only saves others the same work. The version decides whose merge counts.
+    /// Set while a worker merges. The lock only keeps other workers from repeating the work. The version check
+    /// decides whose merge is committed.
     pub locked_until: Option<Time>,
 }
 
@@ -45,8 +46,8 @@ pub(super) struct UnusedSegment {
     pub delete_at: Time,
 }
 
-/// It sorts after the pending rows. A query that misses a row because a merge deleted it therefore gets the
-/// manifest of that merge.
+/// The manifest sorts after the pending rows, so a query reads it last. If the query misses a row because a merge
+/// has deleted it, the query gets the manifest of that merge.
 pub(super) fn key(company: CompanyId) -> Key<Manifest> {
     Key::new(pending_partition(company.number()), "SEGMENTS")
 }

@@ -71,7 +71,7 @@ impl Table {
     }
 
     /// Merges if enough rows are pending, if any of them removes terms, or if segments are left to merge. Fails
-    /// with `Error::Stale` if another worker gets in the way.
+    /// with `Error::Stale` if another worker changes the index meanwhile.
     pub async fn merge_search_index(
         &self,
         _: SystemAccess,
@@ -111,7 +111,7 @@ impl Table {
         Ok(MergeOutcome::Merged)
     }
 
-    /// Deletes the unused segments whose time has come. Returns whether any others are left.
+    /// Deletes the unused segments whose `delete_at` has passed. Returns whether any others are left.
     pub async fn delete_unused_segments(
         &self,
         _: SystemAccess,
@@ -124,7 +124,8 @@ impl Table {
         if expired.is_empty() || manifest.is_locked(now) {
             return Ok(!manifest.unused.is_empty());
         }
-        // Whoever had the lock must no longer be able to put their segment to use.
+        // The worker whose lock has expired may still be running. This save makes its own next save fail, so it
+        // cannot add a deleted segment to the manifest.
         if manifest.locked_until.take().is_some() {
             manifest.save(self).await?;
         }
