@@ -251,15 +251,29 @@ fn is_path(address: &str) -> bool {
     address.strip_prefix('/').is_some_and(|rest| rest.starts_with(|c: char| c.is_ascii_alphanumeric()))
 }
 
-pub fn link_to(dest_url: CowStr<'_>) -> Tag<'_> {
+fn link_to(dest_url: CowStr<'_>) -> Tag<'_> {
     Tag::Link { link_type: LinkType::Inline, dest_url, title: "".into(), id: "".into() }
 }
 
-/// Turns bare web addresses into links, except in code and in other links.
-fn link_web_addresses(events: Vec<Event<'_>>, mut links_left: usize) -> Vec<Event<'_>> {
+/// Turns bare web addresses into links.
+fn link_web_addresses(events: Vec<Event<'_>>, max_links: usize) -> Vec<Event<'_>> {
+    link_spans(TextMergeStream::new(events.into_iter()), max_links, |text| {
+        let spans = split_web_addresses(text);
+        spans.map(|(is_address, span)| (is_address.then(|| span.to_owned()), span)).collect()
+    })
+}
+
+/// Adds links to the text outside code and other links. `split` cuts a text into spans, and gives the address of
+/// each span that should be a link.
+pub fn link_spans<'a>(
+    events: impl IntoIterator<Item = Event<'a>>,
+    max_links: usize,
+    split: impl Fn(&str) -> Vec<(Option<String>, &str)>,
+) -> Vec<Event<'a>> {
     let mut linked = Vec::new();
+    let mut links_left = max_links;
     let mut is_literal = false;
-    for event in TextMergeStream::new(events.into_iter()) {
+    for event in events {
         match &event {
             Event::Start(Tag::Link { .. } | Tag::CodeBlock(_)) => is_literal = true,
             Event::End(TagEnd::Link | TagEnd::CodeBlock) => is_literal = false,
@@ -269,17 +283,14 @@ fn link_web_addresses(events: Vec<Event<'_>>, mut links_left: usize) -> Vec<Even
             linked.push(event);
             continue;
         };
-        for (is_address, span) in split_web_addresses(text) {
-            let span = CowStr::from(span.to_owned());
-            if is_address && links_left > 0 {
-                links_left -= 1;
-                linked.extend([
-                    Event::Start(link_to(span.clone())),
-                    Event::Text(span),
-                    Event::End(TagEnd::Link),
-                ]);
-            } else {
-                linked.push(Event::Text(span));
+        for (address, span) in split(text) {
+            let label = Event::Text(span.to_owned().into());
+            match address {
+                Some(address) if links_left > 0 => {
+                    links_left -= 1;
+                    linked.extend([Event::Start(link_to(address.into())), label, Event::End(TagEnd::Link)]);
+                }
+                _ => linked.push(label),
             }
         }
     }

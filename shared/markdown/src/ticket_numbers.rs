@@ -1,8 +1,8 @@
 //! Finds references to tickets, such as `#31`, and turns them into links.
 
-use pulldown_cmark::{Event, Tag, TagEnd};
+use pulldown_cmark::Event;
 
-use crate::parse::{MAX_LINKS, link_to};
+use crate::parse::{MAX_LINKS, link_spans};
 
 const MAX_DIGITS: usize = 9;
 
@@ -26,30 +26,8 @@ pub fn split_ticket_numbers(text: &str) -> Vec<(Option<&str>, &str)> {
 
 /// Links each reference outside links and code to `prefix` followed by the number.
 pub fn link<'a>(events: Vec<Event<'a>>, prefix: &str) -> Vec<Event<'a>> {
-    let mut linked = Vec::new();
-    let mut links_left = MAX_LINKS;
-    let mut is_literal = false;
-    for event in events {
-        match &event {
-            Event::Start(Tag::Link { .. } | Tag::CodeBlock(_)) => is_literal = true,
-            Event::End(TagEnd::Link | TagEnd::CodeBlock) => is_literal = false,
-            _ => {}
-        }
-        let Event::Text(text) = &event else {
-            linked.push(event);
-            continue;
-        };
-        for (number, span) in split_ticket_numbers(text) {
-            let label = Event::Text(span.to_owned().into());
-            match number.filter(|_| !is_literal && links_left > 0) {
-                Some(number) => {
-                    links_left -= 1;
-                    let start = Event::Start(link_to(format!("{prefix}{number}").into()));
-                    linked.extend([start, label, Event::End(TagEnd::Link)]);
-                }
-                None => linked.push(label),
-            }
-        }
-    }
-    linked
+    link_spans(events, MAX_LINKS, |text| {
+        let spans = split_ticket_numbers(text).into_iter();
+        spans.map(|(number, span)| (number.map(|number| format!("{prefix}{number}")), span)).collect()
+    })
 }
