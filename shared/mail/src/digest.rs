@@ -4,8 +4,8 @@ use aws_lc_rs::digest::{Context, SHA256};
 
 use crate::ParsedMail;
 
-/// `date` is the `Date` header, and `unread` is any content that `mail` does not reflect.
-pub fn compute(mail: &ParsedMail, date: &str, unread: &[u8]) -> String {
+/// `date` is the `Date` header, and `unparsed` is any content that `mail` does not reflect.
+pub fn compute(mail: &ParsedMail, date: &str, unparsed: &[u8]) -> String {
     // Without an id, only `Reply-To` may tell two visitors of a web form apart.
     let reply_to = mail.reply_to.as_ref().map(|reply_to| reply_to.email.as_str());
     let id = mail.message_id.as_deref().or(reply_to).unwrap_or(date);
@@ -13,7 +13,7 @@ pub fn compute(mail: &ParsedMail, date: &str, unread: &[u8]) -> String {
     let files = mail.files.iter().map(|file| &*file.bytes);
 
     let mut hash = Context::new(&SHA256);
-    for field in texts.into_iter().chain(files).chain([unread]) {
+    for field in texts.into_iter().chain(files).chain([unparsed]) {
         // Servers change line endings, also inside a file that is sent as plain text.
         for piece in field.split(|byte| *byte == b'\r') {
             hash.update(piece);

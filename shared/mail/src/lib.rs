@@ -158,7 +158,8 @@ fn read(raw: &[u8], scope: Scope) -> ParsedMail {
         mail.reported_ids = message_ids::reported_ids(&raw, &mail);
     }
     mail.is_partial = scope == Scope::HeadersOnly || budget.is_exceeded();
-    mail.digest = digest::compute(&mail, &message.headers.text("date"), unread(&mail, &raw, &message));
+    mail.digest =
+        digest::compute(&mail, &message.headers.text("date"), unparsed_bytes(&mail, &raw, &message));
     mail
 }
 
@@ -213,7 +214,7 @@ fn add_classification(mail: &mut ParsedMail, message: &Part) {
 }
 
 /// The bytes that may tell two messages apart although their parsed fields are equal.
-fn unread<'a>(mail: &ParsedMail, raw: &'a [u8], message: &Part<'a>) -> &'a [u8] {
+fn unparsed_bytes<'a>(mail: &ParsedMail, raw: &'a [u8], message: &Part<'a>) -> &'a [u8] {
     if mail.raw_from.is_empty() {
         raw
     } else if mail.is_partial {

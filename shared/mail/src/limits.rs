@@ -23,11 +23,11 @@ impl Budget {
     /// Counts one part, and returns whether it may be read.
     pub fn allow_part(&self) -> bool {
         self.parts.update(|parts| parts + 1);
-        self.require(self.parts.get() <= MAX_PARTS)
+        self.check_limit(self.parts.get() <= MAX_PARTS)
     }
 
     pub fn allow_more_text(&self) -> bool {
-        self.require(self.text_bytes.get() < MAX_TEXT_BYTES)
+        self.check_limit(self.text_bytes.get() < MAX_TEXT_BYTES)
     }
 
     pub fn count_text(&self, text: &str) {
@@ -38,12 +38,12 @@ impl Budget {
     pub fn allow_html<'a>(&self, html: &'a [u8]) -> &'a [u8] {
         let allowed = first_bytes(html, MAX_HTML_BYTES - self.html_bytes.get());
         self.html_bytes.update(|bytes| bytes + allowed.len());
-        self.require(allowed.len() == html.len());
+        self.check_limit(allowed.len() == html.len());
         allowed
     }
 
     /// Returns `is_within_limit`, and remembers if it is false.
-    pub fn require(&self, is_within_limit: bool) -> bool {
+    pub fn check_limit(&self, is_within_limit: bool) -> bool {
         self.is_exceeded.update(|is_exceeded| is_exceeded || !is_within_limit);
         is_within_limit
     }

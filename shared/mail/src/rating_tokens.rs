@@ -10,7 +10,7 @@ use crate::mime::Part;
 const TOKEN_BYTES: usize = 55;
 const MAX_TOKENS: usize = 50;
 const MAX_BYTES_OF_PART: usize = 2_000_000;
-/// How many attached messages deep it looks.
+/// How many levels of attached messages are searched.
 const MAX_DEPTH: usize = 3;
 
 pub fn find(message: &Part) -> Vec<String> {

@@ -6,7 +6,7 @@ use std::ops::Range;
 const MAX_WORD_CHARS: usize = 300;
 
 /// Whether the markers around `range` belong to an address, a mention or a figure, as in `@_sam_` or `120*80*25`.
-pub fn is_no_emphasis(source: &str, range: Range<usize>) -> bool {
+pub fn has_literal_markers(source: &str, range: Range<usize>) -> bool {
     let (before, marked, after) = (&source[..range.start], &source[range.clone()], &source[range.end..]);
     if marked.starts_with('_') {
         return last_word(before).contains(['@', '/', '\\']);

@@ -8,17 +8,17 @@ use pulldown_cmark::{CowStr, Event, LinkType, Options, Parser, Tag, TagEnd, Text
 
 use crate::literal;
 
-/// A link's markup is ten times as long as a short address. A message's further links stay text.
+/// Further links in a message stay text. The limit bounds the HTML, in which a link takes ten times the room of a
+/// short address.
 pub const MAX_LINKS: usize = 50;
 const MAX_ARTICLE_LINKS: usize = 500;
 const MAX_DEPTH: usize = 24;
 const ALLOWED_SCHEMES: [&str; 4] = ["http://", "https://", "mailto:", "tel:"];
 
-/// What the source is.
 #[derive(Clone, Copy)]
 pub enum SourceKind<'a> {
     Message,
-    /// With the function that gives the path of a file, from the address by which the text names it.
+    /// Holds the function that gives a file's path from its address in the text, such as `attachment:1`.
     Article(&'a dyn Fn(&str) -> Option<String>),
 }
 
@@ -83,6 +83,7 @@ pub fn split_web_addresses(text: &str) -> impl Iterator<Item = (bool, &str)> {
     spans.map(|span| (span.kind().is_some() && is_allowed(span.as_str()), span.as_str()))
 }
 
+/// Collects the parser's events, and replaces those that are unsafe or would drop characters.
 struct Filter<'a, 'k> {
     source: &'a str,
     kind: SourceKind<'k>,
@@ -138,7 +139,7 @@ impl<'a> Filter<'a, '_> {
     }
 
     fn start_emphasis(&mut self, tag: Tag<'a>, range: Range<usize>, marker_length: usize) {
-        if literal::is_no_emphasis(self.source, range.clone()) {
+        if literal::has_literal_markers(self.source, range.clone()) {
             self.open_as_text(&self.source[range.start..range.start + marker_length]);
         } else {
             self.open_element(tag);
@@ -246,7 +247,7 @@ fn is_allowed(address: &str) -> bool {
     ALLOWED_SCHEMES.into_iter().any(has_scheme)
 }
 
-/// A browser takes what follows two slashes for a host.
+/// Whether `address` is a path on this site. `//evil.example` is not, because a browser reads it as a host.
 fn is_path(address: &str) -> bool {
     address.strip_prefix('/').is_some_and(|rest| rest.starts_with(|c: char| c.is_ascii_alphanumeric()))
 }

@@ -18,10 +18,10 @@ pub fn write(events: &[Event], links: Links) -> String {
             Event::Start(tag) => writer.start(tag),
             Event::End(tag) => writer.end(*tag),
             Event::Text(text) | Event::Code(text) => writer.push_lines(text),
-            Event::HardBreak => writer.owe_newlines(1),
+            Event::HardBreak => writer.request_newlines(1),
             Event::Rule => {
                 writer.push_lines("---");
-                writer.owe_newlines(2);
+                writer.request_newlines(2);
             }
             _ => {}
         }
@@ -33,7 +33,7 @@ pub fn write(events: &[Event], links: Links) -> String {
 struct TextWriter<'a> {
     text: String,
     /// The newlines to write before the next text.
-    newlines: usize,
+    pending_newlines: usize,
     /// What each open quote and list item puts before the next line.
     prefixes: Vec<String>,
     /// For each open list, its next number if it has numbers.
@@ -47,14 +47,14 @@ impl TextWriter<'_> {
     fn start(&mut self, tag: &Tag) {
         match tag {
             Tag::BlockQuote(_) => {
-                self.owe_newlines(1);
+                self.request_newlines(1);
                 self.prefixes.push("> ".to_owned());
             }
             Tag::List(first) => self.lists.push(*first),
             Tag::Item => self.start_item(),
-            Tag::CodeBlock(_) | Tag::Heading { .. } => self.owe_newlines(1),
+            Tag::CodeBlock(_) | Tag::Heading { .. } => self.request_newlines(1),
             Tag::TableHead | Tag::TableRow => {
-                self.owe_newlines(1);
+                self.request_newlines(1);
                 self.is_first_cell = true;
             }
             Tag::TableCell if self.is_first_cell => self.is_first_cell = false,
@@ -68,10 +68,10 @@ impl TextWriter<'_> {
             TagEnd::BlockQuote(_) | TagEnd::Item => drop(self.prefixes.pop()),
             TagEnd::List(_) => {
                 self.lists.pop();
-                self.owe_newlines(if self.lists.is_empty() { 2 } else { 1 });
+                self.request_newlines(if self.lists.is_empty() { 2 } else { 1 });
             }
             TagEnd::Paragraph | TagEnd::Heading(_) | TagEnd::CodeBlock | TagEnd::Table => {
-                self.owe_newlines(2)
+                self.request_newlines(2)
             }
             TagEnd::Link => self.end_link(),
             _ => {}
@@ -79,7 +79,7 @@ impl TextWriter<'_> {
     }
 
     fn start_item(&mut self) {
-        self.owe_newlines(1);
+        self.request_newlines(1);
         let marker = match self.lists.last_mut() {
             Some(Some(number)) => {
                 *number += 1;
@@ -98,25 +98,25 @@ impl TextWriter<'_> {
         }
     }
 
-    fn owe_newlines(&mut self, count: usize) {
-        self.newlines = self.newlines.max(count);
+    fn request_newlines(&mut self, count: usize) {
+        self.pending_newlines = self.pending_newlines.max(count);
     }
 
     fn push_lines(&mut self, text: &str) {
         for line in text.split_inclusive('\n') {
             self.start_line();
             self.text += line.trim_end_matches('\n');
-            self.newlines = usize::from(line.ends_with('\n'));
+            self.pending_newlines = usize::from(line.ends_with('\n'));
         }
     }
 
-    /// Writes the newlines that are owed, and the new line's prefixes.
+    /// Writes the pending newlines, and the new line's prefixes.
     fn start_line(&mut self) {
         if !self.text.is_empty() {
-            if self.newlines == 0 {
+            if self.pending_newlines == 0 {
                 return;
             }
-            self.text += &"\n".repeat(self.newlines);
+            self.text += &"\n".repeat(self.pending_newlines);
         }
         for prefix in &mut self.prefixes {
             self.text += prefix;

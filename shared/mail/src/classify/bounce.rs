@@ -70,7 +70,7 @@ fn is_list_server_notice(signals: &Signals) -> bool {
     signals.headers.has("x-mlserver") && signals.mail.raw_from.contains("-admin@")
 }
 
-/// A bounce with no standard mark needs several signs. The more its sender looks like a person, the more.
+/// A bounce with no standard mark needs several signs. It needs more of them if its sender looks like a person.
 fn is_nonstandard_bounce(signals: &Signals) -> bool {
     let has_subject = starts_with_any(&signals.subject, SUBJECTS);
     let has_topic = has_any(&signals.subject, TOPICS);
@@ -89,6 +89,7 @@ fn is_nonstandard_bounce(signals: &Signals) -> bool {
     has_subject && has_diagnostics && has_attached_original(signals)
 }
 
+/// Whether the text opens with a greeting or in the first person, as people write and servers rarely do.
 fn starts_like_a_letter(text: &str) -> bool {
     let mut opening = text.split_whitespace().take(25);
     opening.any(|word| is_any(&lowercase_letters(word), "i|my|we|our|hi|hello"))

@@ -45,7 +45,7 @@ impl Section<'_> {
 
 /// A section as text, with what is needed to compare it with an alternative.
 #[derive(Default)]
-struct Written {
+struct SectionText {
     text: String,
     is_html: bool,
     has_data_table: bool,
@@ -64,26 +64,28 @@ impl BodyWriter<'_> {
         self.sequence(sections).text
     }
 
-    fn section(&mut self, section: &Section) -> Written {
+    fn section(&mut self, section: &Section) -> SectionText {
         match section {
-            Section::Text(text) => Written { text: text.clone(), ..Written::default() },
-            _ if !self.budget.allow_more_text() => Written::default(),
+            Section::Text(text) => SectionText { text: text.clone(), ..SectionText::default() },
+            _ if !self.budget.allow_more_text() => SectionText::default(),
             Section::Part(part) if part.media_type == "text/html" => {
                 self.html(&part.bytes(), &part.charset())
             }
             Section::Part(part) => self.plain(&plain::unwrap_if_flowed(part, part.text(MAX_PLAIN_BYTES))),
             Section::Plain(text) => self.plain(text),
             Section::Html(bytes) => self.html(bytes, ""),
-            Section::Picture(file) => {
-                Written { text: self.files.marker(*file), pictures: vec![*file], ..Written::default() }
-            }
+            Section::Picture(file) => SectionText {
+                text: self.files.marker(*file),
+                pictures: vec![*file],
+                ..SectionText::default()
+            },
             Section::Sequence(sections) => self.sequence(sections),
             Section::Alternatives(sections) => self.alternatives(sections),
         }
     }
 
     /// A picture part is left out if one of the texts already shows it.
-    fn sequence(&mut self, sections: &[Section]) -> Written {
+    fn sequence(&mut self, sections: &[Section]) -> SectionText {
         let written: Vec<_> = sections.iter().map(|section| (section, self.section(section))).collect();
         let texts = written.iter().filter(|(section, _)| !section.is_picture());
         let shown: HashSet<_> = texts.flat_map(|(_, text)| text.pictures.clone()).collect();
@@ -92,7 +94,7 @@ impl BodyWriter<'_> {
         join(written.into_iter().filter(|(section, _)| !is_repeated(section)).map(|(_, text)| text))
     }
 
-    fn alternatives(&mut self, sections: &[Section]) -> Written {
+    fn alternatives(&mut self, sections: &[Section]) -> SectionText {
         let written = sections.iter().map(|section| self.section(section));
         let (html, plain): (Vec<_>, Vec<_>) = written.partition(|written| written.is_html);
         let (html, plain) = (join(html), join(plain));
@@ -111,11 +113,11 @@ impl BodyWriter<'_> {
         if count_words(&html.text) * 2 >= count_words(&plain.text) {
             return html;
         }
-        join([plain, Written { text: missing.join("\n"), ..html }])
+        join([plain, SectionText { text: missing.join("\n"), ..html }])
     }
 
     /// The links and picture markers that only `html` has.
-    fn missing_from(&mut self, plain: &Written, html: &Written) -> Vec<String> {
+    fn missing_from(&mut self, plain: &SectionText, html: &SectionText) -> Vec<String> {
         let links = html.links.iter().take(MAX_COMPARED_LINKS);
         let mut missing: Vec<_> =
             links.filter(|url| !html::is_url_shown(&plain.text, url)).cloned().collect();
@@ -126,7 +128,7 @@ impl BodyWriter<'_> {
         missing
     }
 
-    fn plain(&mut self, text: &str) -> Written {
+    fn plain(&mut self, text: &str) -> SectionText {
         let mut pictures = Vec::new();
         let marked = plain::replace_picture_references(&plain::tidy(text), |reference| {
             let file = self.pictures.find_reference(reference)?;
@@ -134,10 +136,10 @@ impl BodyWriter<'_> {
             Some(self.files.marker(file))
         });
         self.budget.count_text(&marked);
-        Written { text: marked, pictures, ..Written::default() }
+        SectionText { text: marked, pictures, ..SectionText::default() }
     }
 
-    fn html(&mut self, bytes: &[u8], charset: &str) -> Written {
+    fn html(&mut self, bytes: &[u8], charset: &str) -> SectionText {
         let bytes = data_images::extract(bytes, |image| self.store_data_image(image));
         let document = charset::decode_text(self.budget.allow_html(&bytes), charset);
         let mut pictures = Vec::new();
@@ -146,10 +148,10 @@ impl BodyWriter<'_> {
             pictures.push(file);
             Some(self.files.marker(file))
         });
-        self.budget.require(!rendered.is_partial);
+        self.budget.check_limit(!rendered.is_partial);
         self.budget.count_text(&rendered.text);
         let html::Rendered { text, links, has_data_table, .. } = rendered;
-        Written { text: plain::tidy(&text), is_html: true, has_data_table, links, pictures }
+        SectionText { text: plain::tidy(&text), is_html: true, has_data_table, links, pictures }
     }
 
     /// Returns the URL by which the document can refer to the stored picture.
@@ -164,8 +166,8 @@ impl BodyWriter<'_> {
     }
 }
 
-fn join(pieces: impl IntoIterator<Item = Written>) -> Written {
-    let mut joined = Written::default();
+fn join(pieces: impl IntoIterator<Item = SectionText>) -> SectionText {
+    let mut joined = SectionText::default();
     for piece in pieces.into_iter().filter(|piece| !piece.text.is_empty()) {
         if !joined.text.is_empty() {
             joined.text += "\n\n";

@@ -170,7 +170,8 @@ impl<'a> Collector<'a> {
     }
 }
 
-/// Whether the part is for programs only. A signature that was attached for another file is a file too.
+/// Whether the part is for programs only, as the message's own signature is. The signature of another file, such as
+/// `app.zip.asc`, is an ordinary attachment.
 fn is_metadata(part: &Part, name: Option<&str>, parent: Option<&Part>) -> bool {
     let parent_type = parent.map_or("", |parent| &parent.media_type);
     let has_signature_name = matches!(name, Some("smime.p7s" | "signature.asc"));

@@ -21,16 +21,16 @@ pub fn repeats_url(text: &str, url: &str) -> bool {
         let digits = |text: &str| text.replace("%20", "").replace(|c: char| !c.is_ascii_digit(), "");
         return digits(text) == digits(url);
     }
-    essence(text.trim_matches([' ', '\n', '<', '>'])).eq_ignore_ascii_case(essence(url))
+    without_scheme(text.trim_matches([' ', '\n', '<', '>'])).eq_ignore_ascii_case(without_scheme(url))
 }
 
 /// Whether `url` stands somewhere in `text`.
 pub fn is_url_shown(text: &str, url: &str) -> bool {
-    text.contains(essence(url))
+    text.contains(without_scheme(url))
 }
 
-/// The URL without what people leave out when they write it.
-fn essence(url: &str) -> &str {
+/// Leaves out the scheme and any final slash, as people do when they write a URL.
+fn without_scheme(url: &str) -> &str {
     let bare =
         ["https://", "http://", "mailto:", "tel:"].into_iter().find_map(|scheme| url.strip_prefix(scheme));
     bare.unwrap_or(url).trim_end_matches('/')

@@ -79,7 +79,7 @@ impl Renderer<'_> {
         if let Some(text) = (self.show_image)(image.attribute("src")) {
             self.writer.write(&text);
         } else if let Some(url) = link::url(image.attribute("src")).filter(|_| is_large(image)) {
-            self.write_apart(&url);
+            self.write_between_spaces(&url);
         }
     }
 
@@ -91,7 +91,7 @@ impl Renderer<'_> {
         }
     }
 
-    fn write_apart(&mut self, url: &str) {
+    fn write_between_spaces(&mut self, url: &str) {
         self.writer.separate(Gap::Space);
         self.writer.write(url);
         self.writer.separate(Gap::Space);
@@ -108,7 +108,7 @@ impl Renderer<'_> {
         if !text.is_empty() {
             self.writer.append_to_line(&format!("({url})"));
         } else if element.contains(&[Tag::Image]) {
-            self.write_apart(&url);
+            self.write_between_spaces(&url);
         } else {
             return;
         }

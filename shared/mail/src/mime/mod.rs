@@ -70,7 +70,7 @@ impl<'a> Part<'a> {
 
     fn parse_children(&mut self, depth: usize, budget: &Budget) {
         let declared = self.content_type.raw_parameter("boundary");
-        let may_split = budget.require(depth < MAX_DEPTH);
+        let may_split = budget.check_limit(depth < MAX_DEPTH);
         let sections = may_split.then(|| multipart::split(self.body, declared, budget)).flatten();
         let Some(sections) = sections else {
             self.media_type = if looks_like_html(self.body) { "text/html" } else { "text/plain" }.to_owned();
