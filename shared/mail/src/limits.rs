@@ -3,6 +3,10 @@
 
 use std::cell::Cell;
 
+use deskless_domain::text::LONG_TEXT_BYTES;
+
+/// One part's text is cut at twice a comment's limit, so the caller can still tell that it was too long.
+pub const MAX_PART_TEXT_BYTES: usize = 2 * LONG_TEXT_BYTES;
 /// How many MIME parts and unpacked files are read, in a message and all that it wraps.
 const MAX_PARTS: usize = 5_000;
 /// How much text is read in all. It is many times what a comment can hold.

@@ -1,12 +1,8 @@
 //! Prepares plain text: joins flowed lines, limits the length, and finds where pictures stood.
 
-use deskless_domain::text::LONG_TEXT_BYTES;
-
-use crate::limits::text_start;
+use crate::limits::{MAX_PART_TEXT_BYTES, text_start};
 use crate::mime::Part;
 
-/// Text is cut at twice a comment's limit, so the caller can still tell that it was too long.
-const MAX_BYTES: usize = 2 * LONG_TEXT_BYTES;
 const MAX_REFERENCE_BYTES: usize = 300;
 
 /// What a mail program writes in the plain alternative where the HTML has a picture.
@@ -19,7 +15,7 @@ pub enum Reference<'a> {
 
 /// The start of `text`, with Unix line endings and no blank lines around it.
 pub fn tidy(text: &str) -> String {
-    let text = text_start(text, MAX_BYTES).replace("\r\n", "\n").replace('\0', "");
+    let text = text_start(text, MAX_PART_TEXT_BYTES).replace("\r\n", "\n").replace('\0', "");
     text.trim_start_matches(['\n', '\u{feff}']).trim_end().to_owned()
 }
 
@@ -53,7 +49,7 @@ pub fn replace_picture_references(
     mut marker: impl FnMut(Reference) -> Option<String>,
 ) -> String {
     let mut replaced = String::new();
-    while replaced.len() < MAX_BYTES
+    while replaced.len() < MAX_PART_TEXT_BYTES
         && let Some(start) = text.find(['[', '<'])
     {
         replaced += &text[..start];

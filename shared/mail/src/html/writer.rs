@@ -1,10 +1,7 @@
 //! Lays out text in lines: collapses white space, separates blocks, and adds quote and list marks.
 
-use deskless_domain::text::LONG_TEXT_BYTES;
+use crate::limits::MAX_PART_TEXT_BYTES;
 
-/// Nothing is written beyond twice a comment's limit, so the caller can still tell that the text was too
-/// long.
-pub const MAX_BYTES: usize = 2 * LONG_TEXT_BYTES;
 /// Newsletters pad their preview text with these.
 const INVISIBLE: [char; 5] = ['\u{200b}', '\u{feff}', '\u{34f}', '\u{ad}', '\0'];
 
@@ -125,7 +122,7 @@ impl Writer {
     }
 
     pub fn is_full(&self) -> bool {
-        self.text.len() >= MAX_BYTES
+        self.text.len() >= MAX_PART_TEXT_BYTES
     }
 
     pub fn finish(self) -> String {
