@@ -14,7 +14,7 @@ const MAX_ATTEMPTS: u32 = 7;
 
 #[derive(Clone)]
 pub struct Client {
-    pub http: reqwest::Client,
+    http: reqwest::Client,
     pub url: String,
     token: Option<String>,
 }

@@ -11,7 +11,7 @@ use crate::limits::first_bytes;
 use crate::mime::{Headers, Part};
 use crate::{Mailbox, charset};
 
-pub const MAX_ADDRESSES: usize = 100;
+const MAX_ADDRESSES: usize = 100;
 const MAX_FIELD_BYTES: usize = 32 * 1024;
 const MAX_SENDER_BYTES: usize = 2 * 1024;
 

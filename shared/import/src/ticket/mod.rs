@@ -33,8 +33,8 @@ const PRIVATE_VISIBILITIES: &str =
 /// The fields of `POST /api/v1/imports`, without the ids. A default that the file does not state is left out.
 #[derive(Debug, Default, Serialize)]
 pub struct Ticket {
-    pub title: Option<String>,
-    pub description: Option<String>,
+    title: Option<String>,
+    description: Option<String>,
     status: Option<Status>,
     waiting_on: Option<WaitingOn>,
     priority: Option<Priority>,

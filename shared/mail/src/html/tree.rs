@@ -113,7 +113,7 @@ impl Element {
         self.attributes.iter().find(|(found, _)| *found == name).map_or("", |(_, value)| value.trim())
     }
 
-    pub fn child_elements(&self) -> impl Iterator<Item = &Self> {
+    fn child_elements(&self) -> impl Iterator<Item = &Self> {
         self.children.iter().filter_map(|child| match child {
             Node::Element(element) => Some(element),
             Node::Text(_) => None,
