@@ -20,7 +20,7 @@ use crate::cells::{is_blank, to_id};
 use crate::columns::Fields;
 use crate::dates::DateParser;
 use crate::input::{Content, Settings};
-use crate::release_id::{ReleaseId, ReleaseReader};
+use crate::legacy_id::{LegacyId, LegacyReader};
 
 pub fn given_id(fields: &Fields) -> Option<String> {
     fields.get(ColumnField::ExternalId).map(to_id)
@@ -52,19 +52,19 @@ pub struct Ids {
 pub struct IdAssigner {
     prefix: String,
     rows: Occurrences,
-    /// With this run's flags, and with none. The first run may have had either.
-    releases: Vec<(ReleaseReader, Occurrences)>,
+    /// One reader has this run's options, and another has none. The run of version 0.1 may have had either.
+    legacy_readers: Vec<(LegacyReader, Occurrences)>,
 }
 
 impl IdAssigner {
     pub fn new(Settings { options, custom_fields, .. }: &Settings, dates: &DateParser) -> Self {
-        let mut readers = vec![ReleaseReader::new(&options.columns.0, custom_fields, dates.clone())];
+        let mut readers = vec![LegacyReader::new(&options.columns.0, custom_fields, dates.clone())];
         if !options.columns.0.is_empty() || options.time_zone != Default::default() {
             let dates = DateParser { zone: TimeZone::UTC, ..dates.clone() };
-            readers.push(ReleaseReader::new(&BTreeMap::new(), custom_fields, dates));
+            readers.push(LegacyReader::new(&BTreeMap::new(), custom_fields, dates));
         }
-        let releases = readers.into_iter().map(|reader| (reader, Occurrences::default())).collect();
-        Self { prefix: options.id_prefix.to_string(), rows: Occurrences::default(), releases }
+        let legacy_readers = readers.into_iter().map(|reader| (reader, Occurrences::default())).collect();
+        Self { prefix: options.id_prefix.to_string(), rows: Occurrences::default(), legacy_readers }
     }
 
     pub fn assign(&mut self, given: Option<&str>, row: &Content) -> Ids {
@@ -75,14 +75,14 @@ impl IdAssigner {
 
         let mut derived = None;
         let mut former_ids = Vec::new();
-        for (index, (reader, seen)) in self.releases.iter_mut().enumerate() {
-            match release_id(reader, row) {
-                Some(ReleaseId::Given(id)) if given != Some(&id) && seen.add(&id) == 1 => former_ids.push(id),
-                Some(ReleaseId::Derived(start)) if index == 0 && given.is_none() => {
+        for (index, (reader, seen)) in self.legacy_readers.iter_mut().enumerate() {
+            match legacy_id(reader, row) {
+                Some(LegacyId::Given(id)) if given != Some(&id) && seen.add(&id) == 1 => former_ids.push(id),
+                Some(LegacyId::Derived(start)) if index == 0 && given.is_none() => {
                     derived = Some(format!("{start}-{}", seen.add(&start)))
                 }
-                Some(ReleaseId::Derived(start)) => former_ids.push(format!("{start}-{}", seen.add(&start))),
-                Some(ReleaseId::Given(_)) | None => {}
+                Some(LegacyId::Derived(start)) => former_ids.push(format!("{start}-{}", seen.add(&start))),
+                Some(LegacyId::Given(_)) | None => {}
             }
         }
         let external_id = given.map(str::to_owned).or(derived).unwrap_or_else(|| row_id.clone());
@@ -103,7 +103,7 @@ impl IdAssigner {
 }
 
 /// Version 0.1 did not unwrap `{"ticket": {…}}`, but knew names such as `ticket.subject`.
-fn release_id(reader: &ReleaseReader, row: &Content) -> Option<ReleaseId> {
+fn legacy_id(reader: &LegacyReader, row: &Content) -> Option<LegacyId> {
     if row.list == "ticket" {
         return reader.id_of(&[(row.list.clone(), row.members.iter().cloned().collect())]);
     }

@@ -72,20 +72,20 @@ struct Cell<'r> {
 }
 
 /// How version 0.1 read rows under one set of flags.
-pub struct ReleaseReader {
+pub struct LegacyReader {
     /// Each column's field and rank, by its letters.
     fields: HashMap<String, (String, usize)>,
     mapped_fields: Vec<String>,
     dates: DateParser,
 }
 
-pub enum ReleaseId {
+pub enum LegacyId {
     Given(String),
     /// The start of the id of a row that gave none. The count of identical rows so far follows it.
     Derived(String),
 }
 
-impl ReleaseReader {
+impl LegacyReader {
     pub fn new(
         mapped: &BTreeMap<String, Option<Target>>,
         custom_fields: &[CustomField],
@@ -110,13 +110,13 @@ impl ReleaseReader {
     }
 
     /// `None` if that version could not import the row.
-    pub fn id_of(&self, members: &[(String, Value)]) -> Option<ReleaseId> {
+    pub fn id_of(&self, members: &[(String, Value)]) -> Option<LegacyId> {
         let mut ticket = self.ticket(&flatten(members.iter().map(|(name, value)| (name, value))))?;
         ticket.get("title").or(ticket.get("description")).filter(|text| !text.is_null())?;
         ticket.sort_all_objects();
         Some(match ticket["external_id"].as_str() {
-            Some(id) => ReleaseId::Given(id.to_owned()),
-            None => ReleaseId::Derived(format!("row-{}", &fingerprint(&ticket.to_string())[..22])),
+            Some(id) => LegacyId::Given(id.to_owned()),
+            None => LegacyId::Derived(format!("row-{}", &fingerprint(&ticket.to_string())[..22])),
         })
     }
 
@@ -161,7 +161,7 @@ impl ReleaseReader {
         Some(ticket)
     }
 
-    /// Fails for a value that cost the row its ticket, and gives `None` for one that was passed over.
+    /// Fails for a value that made that version refuse the row. Gives `None` for a value that it ignored.
     fn convert(&self, field: &str, value: &Value, is_zendesk: bool) -> Result<Option<Value>, ()> {
         let text = to_text(value);
         let is_tag_separator = |c| ",;".contains(c) || (is_zendesk && c == ' ');
