@@ -14,7 +14,7 @@ use tokio::sync::mpsc;
 use crate::columns::Fields;
 use crate::error::{Result, Stop};
 use crate::ids::{IdAssigner, Ids, given_id};
-use crate::input::{Content, InputRow};
+use crate::input::{InputRow, RowContent};
 use crate::problems::RowProblems;
 use crate::repeated_ids::RowWithSameId;
 use crate::row_kind::{RowKind, holds_sums};
@@ -66,7 +66,7 @@ impl Plan {
     pub fn batches(self: Arc<Self>, rows_done: u64) -> mpsc::Receiver<Result<Batch, ImportError>> {
         let (sender, receiver) = mpsc::channel(1);
         std::thread::spawn(move || {
-            let send = &mut |batch| sender.blocking_send(Ok(batch)).map_err(|_| Stop::Enough);
+            let send = &mut |batch| sender.blocking_send(Ok(batch)).map_err(|_| Stop::Requested);
             // A closed channel would look like the end of the files.
             let pass = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| {
                 self.for_each_batch(rows_done, send)
@@ -99,14 +99,14 @@ impl Plan {
             let parts = content.map(|content| self.convert(number, content, &mut ids, &mut problems));
             if number <= rows_done { Ok(()) } else { packer.add(parts.unwrap_or_default(), problems) }
         })?;
-        Stop::into_outcome(packer.flush())
+        Stop::into_result(packer.flush())
     }
 
     /// Returns no parts for a row that is not imported.
     fn convert(
         &self,
         number: u64,
-        mut content: Content,
+        mut content: RowContent,
         ids: &mut IdAssigner,
         problems: &mut RowProblems,
     ) -> Vec<Part> {
@@ -131,7 +131,7 @@ impl Plan {
     fn reason_to_leave_out(
         &self,
         number: u64,
-        content: &Content,
+        content: &RowContent,
         fields: &Fields,
     ) -> Option<(Severity, &'static str, String)> {
         if holds_sums(&content.cells, fields) {

@@ -66,7 +66,9 @@ pub struct Cell {
     pub value: Value,
 }
 
-/// A name can occur several times, as Jira's `Labels` does.
+/// The cells of one row. A name can occur several times, as Jira's `Labels` does.
+///
+/// A `keys` argument lists normalized names, separated by spaces, such as `"id sysid"`.
 #[derive(Debug, Clone, Default)]
 pub struct Cells(pub Vec<Cell>);
 

@@ -149,7 +149,7 @@ pub fn target_named(name: &str) -> Option<Target> {
     Target::try_from(name.to_owned()).ok().or(usual.map(|(field, _)| Target::Field(field)))
 }
 
-/// A number where comments or files belong only counts them.
+/// Whether `value` stands for no value. A number in a column of comments or files is only their count.
 fn is_placeholder(target: &Target, value: &Value) -> bool {
     match target {
         Target::CustomField(_) | Target::Field(Title | Description | ResolutionText | Category) => false,

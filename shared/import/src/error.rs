@@ -7,8 +7,8 @@ pub type Result<T, E = Stop> = std::result::Result<T, E>;
 #[derive(Debug)]
 pub enum Stop {
     Failed(ImportError),
-    /// The reader of the rows needs no more of them.
-    Enough,
+    /// The caller needs no more rows.
+    Requested,
 }
 
 impl Stop {
@@ -16,10 +16,10 @@ impl Stop {
         Self::Failed(ImportError::new(message))
     }
 
-    /// The outcome of a whole pass.
-    pub fn into_outcome(pass: Result<()>) -> Result<(), ImportError> {
+    /// The result of a whole pass. A stop that was requested is no error.
+    pub fn into_result(pass: Result<()>) -> Result<(), ImportError> {
         match pass {
-            Ok(()) | Err(Self::Enough) => Ok(()),
+            Ok(()) | Err(Self::Requested) => Ok(()),
             Err(Self::Failed(error)) => Err(error),
         }
     }

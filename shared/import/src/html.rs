@@ -2,7 +2,7 @@
 
 const BLOCK_TAGS: [&str; 9] = ["div", "p", "html", "body", "table", "span", "ul", "ol", "blockquote"];
 
-/// For a system that writes HTML, though not always.
+/// Converts text that contains any HTML tag. This is for a system that usually writes HTML.
 pub fn to_text_if_tagged(text: &str) -> String {
     let lower = text.to_ascii_lowercase();
     let closes = |tag: &&str| lower.contains(&format!("</{tag}>"));
@@ -11,7 +11,8 @@ pub fn to_text_if_tagged(text: &str) -> String {
     convert_if(is_html, text)
 }
 
-/// For an unknown system. A customer's text that only quotes some HTML stays as it is.
+/// Converts text that starts and ends with a tag. This is for an unknown system, so a customer's text that only
+/// quotes some HTML stays as it is.
 pub fn to_text_if_enclosed(text: &str) -> String {
     let ends_in_closing_tag = |inner: &&str| {
         inner

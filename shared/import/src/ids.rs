@@ -19,7 +19,7 @@ use serde_json::{Value, json};
 use crate::cells::{is_blank, to_id};
 use crate::columns::Fields;
 use crate::dates::DateParser;
-use crate::input::{Content, Settings};
+use crate::input::{RowContent, Settings};
 use crate::legacy_id::{LegacyId, LegacyReader};
 
 pub fn given_id(fields: &Fields) -> Option<String> {
@@ -67,7 +67,7 @@ impl IdAssigner {
         Self { prefix: options.id_prefix.to_string(), rows: Occurrences::default(), legacy_readers }
     }
 
-    pub fn assign(&mut self, given: Option<&str>, row: &Content) -> Ids {
+    pub fn assign(&mut self, given: Option<&str>, row: &RowContent) -> Ids {
         let digest = digest(&row.members);
         // Two rows with the same id are never both imported.
         let count = if given.is_some() { 1 } else { self.rows.add(&digest) };
@@ -103,7 +103,7 @@ impl IdAssigner {
 }
 
 /// Version 0.1 did not unwrap `{"ticket": {…}}`, but knew names such as `ticket.subject`.
-fn legacy_id(reader: &LegacyReader, row: &Content) -> Option<LegacyId> {
+fn legacy_id(reader: &LegacyReader, row: &RowContent) -> Option<LegacyId> {
     if row.list == "ticket" {
         return reader.id_of(&[(row.list.clone(), row.members.iter().cloned().collect())]);
     }

@@ -50,10 +50,10 @@ struct OpenFile {
 pub struct InputRow {
     /// Such as `line 7`.
     pub place: String,
-    pub content: Result<Content, String>,
+    pub content: Result<RowContent, String>,
 }
 
-pub struct Content {
+pub struct RowContent {
     pub kind: RowKind,
     /// As the file has them.
     pub members: Vec<(String, Value)>,
@@ -100,12 +100,12 @@ impl Input {
 
     fn first_tickets(&self, format: &Format) -> Result<Vec<Cells>, ImportError> {
         let mut sample = Vec::new();
-        Stop::into_outcome(format.read(&self.any_source, &mut |row| {
+        Stop::into_result(format.read(&self.any_source, &mut |row| {
             let cells = Cells::flatten(row.members.unwrap_or_default());
             if self.kind(&row.list, &cells) == Some(RowKind::Ticket) {
                 sample.push(cells);
             }
-            if sample.len() < SAMPLE_ROWS { Ok(()) } else { Err(Stop::Enough) }
+            if sample.len() < SAMPLE_ROWS { Ok(()) } else { Err(Stop::Requested) }
         }))?;
         Ok(sample)
     }
@@ -134,10 +134,10 @@ impl Input {
                 stop => stop,
             })
         };
-        Stop::into_outcome(self.files.iter().try_for_each(read_file))
+        Stop::into_result(self.files.iter().try_for_each(read_file))
     }
 
-    fn content(&self, file: &OpenFile, row: Row) -> Result<Content, String> {
+    fn content(&self, file: &OpenFile, row: Row) -> Result<RowContent, String> {
         let members = row.members?;
         let mut cells = Cells::flatten(members.clone());
         let without_text = || if file.has_tickets { RowKind::Ticket } else { RowKind::without_text(&cells) };
@@ -145,7 +145,7 @@ impl Input {
         if kind == RowKind::Ticket {
             (self.profile.prepare)(&mut cells);
         }
-        Ok(Content { kind, members, cells, list: row.list, files: row.files })
+        Ok(RowContent { kind, members, cells, list: row.list, files: row.files })
     }
 
     pub fn notes(&self) -> impl Iterator<Item = String> {

@@ -64,7 +64,7 @@ impl RowsById {
     }
 }
 
-/// Of the title and the time of creation.
+/// The hashes of the title and of the time of creation.
 fn short_hashes(fields: &Fields) -> [u16; 2] {
     [ColumnField::Title, ColumnField::CreatedAt]
         .map(|field| hash(&fields.text(field).unwrap_or_default()) as u16)

@@ -62,12 +62,13 @@ const PRIORITIES: [(Priority, &str); 4] = [
     ),
 ];
 
-pub struct Values<'v> {
+/// Looks up a status or priority in the user's mappings, then in the source's words, and then in the usual ones.
+pub struct ValueMapper<'v> {
     pub profile: &'v Profile,
     pub options: &'v ReadOptions,
 }
 
-impl Values<'_> {
+impl ValueMapper<'_> {
     pub fn status(&self, text: &str) -> Option<MappedStatus> {
         look_up(text, &self.options.statuses, self.profile.statuses, &STATUSES)
             .or_else(|| status_by_words(text))
@@ -129,7 +130,7 @@ mod tests {
 
     #[test]
     fn the_usual_words_are_known_and_no_bare_number_is() {
-        let values = Values { profile: &OTHER, options: &ReadOptions::default() };
+        let values = ValueMapper { profile: &OTHER, options: &ReadOptions::default() };
         for (text, status) in [
             ("Waiting for support", Some(MappedStatus::Open)),
             ("Pending Customer Response", Some(MappedStatus::WaitingOnCustomer)),

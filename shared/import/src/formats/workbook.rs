@@ -131,9 +131,9 @@ fn find_header(
     known: &dyn ColumnNames,
 ) -> Result<Option<Header>, ImportError> {
     let mut rows = Vec::new();
-    Stop::into_outcome(read_sheet(workbook, sheet, &mut |_, cells| {
+    Stop::into_result(read_sheet(workbook, sheet, &mut |_, cells| {
         rows.push(cells);
-        if rows.len() < PREAMBLE_ROWS { Ok(()) } else { Err(Stop::Enough) }
+        if rows.len() < PREAMBLE_ROWS { Ok(()) } else { Err(Stop::Requested) }
     }))?;
     Ok(Header::find(rows, known))
 }

@@ -34,7 +34,7 @@ pub const PROFILE: Profile = Profile {
         // The start of the last thread, which may be a note.
         (Notes, "preview"),
     ],
-    // The channel, and whether it is a draft.
+    // `type` is the channel, and `state` says whether the conversation is a draft.
     ignored_columns: "type state",
     statuses: &[(MappedStatus::Open, "active")],
     prepare,

@@ -30,9 +30,9 @@ const PUBLIC_TYPES: &str = "customer reply public publicreply";
 const PUBLIC_THREAD_TYPES: &str = "message chat beaconchat";
 const UNSENT_STATES: &str = "draft hidden review underreview";
 
-/// A comment, and whether its visibility is more than a precaution.
 struct ReadComment {
     comment: Comment,
+    /// False if the file does not state the visibility. The comment is then internal, to be safe.
     is_visibility_known: bool,
 }
 
@@ -57,7 +57,7 @@ impl TicketReader<'_> {
         ticket.comments = comments.into_iter().map(|read| read.comment).collect();
     }
 
-    /// A requester reads their own ticket here, so all that a private ticket says becomes notes.
+    /// In Deskless a requester can always read their own ticket. So the texts of a private ticket become notes.
     pub(super) fn make_all_internal(&mut self, ticket: &mut Ticket, requester: &Person) {
         self.problems
             .warn("The ticket is private in its system, so all but its title becomes internal notes.", "");
@@ -173,7 +173,7 @@ impl TicketReader<'_> {
         let id = cells.get(AUTHOR_ID);
         let listed = id.and_then(|id| self.plan.directory.person(&to_id(id)));
         let person = listed.map_or(named.clone(), |listed| Person::new(listed.name, listed.email).or(named));
-        let person = self.joined(person, id, "author of a comment");
+        let person = self.complete_from_directory(person, id, "author of a comment");
         limits::valid_person(person, self.problems)
     }
 }

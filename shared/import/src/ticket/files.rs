@@ -57,7 +57,7 @@ impl TicketReader<'_> {
                     "Attachments were left out, since the export has only links to them.",
                     &describe(item),
                 ),
-                // A later run could not add the file in its place, so the ticket waits for it.
+                // The whole row fails, because a later run could not add the file to an imported ticket.
                 Err(cause) => self.problems.add(Severity::Error, "An attachment cannot be read.", &cause),
             }
         }

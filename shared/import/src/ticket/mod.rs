@@ -1,4 +1,4 @@
-//! Converts one row into a ticket. An odd value gives a warning, and never costs the ticket.
+//! Converts one row into a ticket. An invalid value gives a warning, and the ticket is still imported.
 
 mod comments;
 mod custom_fields;
@@ -20,7 +20,7 @@ use crate::directory::Person;
 use crate::html;
 use crate::problems::RowProblems;
 use crate::scan::Plan;
-use crate::values::{Values, is_number};
+use crate::values::{ValueMapper, is_number};
 
 pub use comments::{comment_text, comment_times};
 pub use files::{File, FileContent};
@@ -155,7 +155,8 @@ impl TicketReader<'_> {
 
     /// An unknown value is kept as a tag. The preview lists those, so they get no warning here.
     fn set_status_and_priority(&self, ticket: &mut Ticket) {
-        let values = Values { profile: self.plan.input.profile, options: &self.plan.input.settings.options };
+        let values =
+            ValueMapper { profile: self.plan.input.profile, options: &self.plan.input.settings.options };
         let (status, priority) = (read_status(&values, self.fields), read_priority(&values, self.fields));
         let (own_status, waiting_on) = status.value.split();
         let stated_wait =
@@ -189,18 +190,20 @@ impl TicketReader<'_> {
             self.fields.text(ColumnField::RequesterName),
             self.fields.text(ColumnField::RequesterEmail),
         );
-        let requester = self.joined(named, self.fields.get(ColumnField::RequesterId), "requester");
+        let requester =
+            self.complete_from_directory(named, self.fields.get(ColumnField::RequesterId), "requester");
         limits::valid_person(requester, self.problems)
     }
 
     fn assignee(&mut self) -> Option<String> {
         let named = Person::new(self.fields.text(ColumnField::Assignee), None);
-        let assignee = self.joined(named, self.fields.get(ColumnField::AssigneeId), "assignee");
+        let assignee =
+            self.complete_from_directory(named, self.fields.get(ColumnField::AssigneeId), "assignee");
         assignee.email.or(assignee.name)
     }
 
     /// Completes `person` from the people that the files list.
-    fn joined(&mut self, person: Person, id: Option<&Value>, role: &str) -> Person {
+    fn complete_from_directory(&mut self, person: Person, id: Option<&Value>, role: &str) -> Person {
         let Some(id) = id.map(to_id) else { return person };
         let person = person.or(self.plan.directory.person(&id).unwrap_or_default());
         if person.is_unknown() {

@@ -1,7 +1,8 @@
 //! Reads the rows of a JSON or JSON Lines file.
 //!
 //! A *wrapper* is an object that only holds rows, as an API's page does: `{"tickets": […], "count": 2}`. Wrappers
-//! and lists may be nested and repeated in any way. Each row is parsed by itself, so a broken one costs no other.
+//! and lists may be nested and repeated in any way. Each row is parsed by itself, so a broken row does not
+//! affect the others.
 
 mod scanner;
 
@@ -32,7 +33,7 @@ pub fn is_json(head: &str) -> bool {
         || head.strip_prefix('[').is_some_and(|rest| rest.trim_start().starts_with(['{', '[', ']']))
 }
 
-/// As when it was copied from a web page, with a code fence or a comment.
+/// Whether JSON follows a code fence or a comment, as in text that was copied from a web page.
 pub fn is_json_after_remark(head: &str) -> bool {
     let is_remark = ["```", "//", "/*", "#"].iter().any(|start| head.starts_with(start));
     is_remark && head.split_once('\n').is_some_and(|(_, rest)| is_json(rest.trim_start()))
@@ -247,15 +248,15 @@ fn without_lone_surrogates(json: &[u8]) -> Vec<u8> {
         let digits = json.get(at..at + ESCAPE_BYTES)?.strip_prefix(b"\\u")?;
         u16::from_str_radix(std::str::from_utf8(digits).ok()?, 16).ok()
     };
-    let mut mended = json.to_vec();
+    let mut repaired = json.to_vec();
     let mut at = 0;
     while at < json.len() {
         match (code_unit(at), code_unit(at + ESCAPE_BYTES)) {
             (Some(0xd800..=0xdbff), Some(0xdc00..=0xdfff)) => at += ESCAPE_BYTES,
-            (Some(0xd800..=0xdfff), _) => mended[at..at + ESCAPE_BYTES].copy_from_slice(b"\\ufffd"),
+            (Some(0xd800..=0xdfff), _) => repaired[at..at + ESCAPE_BYTES].copy_from_slice(b"\\ufffd"),
             _ => {}
         }
         at += if json[at] == b'\\' { 2 } else { 1 };
     }
-    mended
+    repaired
 }
