@@ -1,5 +1,6 @@
 //! The named values of one row, and how names are compared.
 
+use deskless_domain::integrations::import::options::CUSTOM_FIELD_PREFIX;
 use serde_json::{Map, Value};
 use unicode_normalization::UnicodeNormalization;
 
@@ -87,7 +88,7 @@ impl Cells {
     }
 
     fn push_flattened(&mut self, name: String, value: Value, depth: usize) {
-        let is_leaf = depth == MAX_NESTING || value["type"] == "doc" || name.starts_with("custom_fields.");
+        let is_leaf = depth == MAX_NESTING || value["type"] == "doc" || name.starts_with(CUSTOM_FIELD_PREFIX);
         match value {
             Value::Object(members) if !is_leaf => {
                 for (key, inner) in members {

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use serde_json::Value;
 
 use crate::cells::{Cells, to_id};
-use crate::row_kind::RowKind;
+use crate::row_kind::{ID, RowKind};
 use crate::sources::Profile;
 
 #[derive(Debug, Clone, Default, PartialEq)]
@@ -24,7 +24,6 @@ pub struct Directory {
 
 impl Directory {
     pub fn add_row(&mut self, kind: RowKind, cells: &Cells) {
-        const ID: &str = "id sysid userid";
         if matches!(kind, RowKind::Person | RowKind::PersonOrGroup) {
             self.add_person(
                 cells,

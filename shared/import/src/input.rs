@@ -12,6 +12,7 @@ use crate::error::{Result, Stop};
 use crate::formats::{Format, Row, is_mailbox};
 use crate::row_kind::RowKind;
 use crate::sources::Profile;
+use crate::values::ValueMapper;
 
 /// How many of a file's first tickets decide its source.
 const SAMPLE_ROWS: usize = 50;
@@ -146,6 +147,10 @@ impl Input {
             (self.profile.prepare)(&mut cells);
         }
         Ok(RowContent { kind, members, cells, list: row.list, files: row.files })
+    }
+
+    pub fn value_mapper(&self) -> ValueMapper<'_> {
+        ValueMapper { profile: self.profile, options: &self.settings.options }
     }
 
     pub fn notes(&self) -> impl Iterator<Item = String> {

@@ -12,7 +12,7 @@ const OTHER_LISTS: &str = "organizations organization companies company brands m
 /// People have a `title` too, which is their job.
 const SUBJECTS: &str =
     "subject ticketsubject summary shortdescription shortdescriptionvalue fieldssummary requestfieldvalues";
-const ID: &str = "id sysid userid";
+pub const ID: &str = "id sysid userid";
 const SUM_LABELS: &str = "total totals grandtotal subtotal sum summe gesamt";
 
 #[derive(Debug, Clone, Copy, PartialEq)]

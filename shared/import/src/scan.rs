@@ -13,7 +13,7 @@ use crate::preview::{ColumnSamples, UnknownValues};
 use crate::repeated_ids::RowsById;
 use crate::row_kind::{RowKind, holds_sums};
 use crate::ticket::{comment_times, read_priority, read_status};
-use crate::values::{ValueMapper, is_number};
+use crate::values::is_number;
 
 pub struct Scan {
     /// `None` if the files cannot be read at all.
@@ -98,7 +98,7 @@ impl Findings {
         for time in own_times.map(to_text).chain(comment_times(fields)) {
             self.date_order.observe(&time, || place.to_owned());
         }
-        let values = ValueMapper { profile: input.profile, options: &input.settings.options };
+        let values = input.value_mapper();
         let (status, priority) = (read_status(&values, fields), read_priority(&values, fields));
         for (field, unknown, default, is_chosen) in [
             (ValueField::Status, status.unknown, status.value.as_str(), values.default_status().is_some()),

@@ -12,6 +12,7 @@ use crate::cells::Cells;
 const KEY: &str = "issuekey key vorgangsschlussel schlussel cledeticket cle clavedeincidencia clave chavedaitem chavedoitem chave";
 const SUMMARY: &str = "summary fieldssummary zusammenfassung resume resumen resumo";
 const COMMENT: &str = "comment kommentar commentaire comentario comentar";
+const COMMENT_LISTS: &str = "fieldscommentcomments commentsvalues";
 const RESOLUTION: &str = "fieldsresolutionname resolution losung resolucion resolucao";
 
 pub const PROFILE: Profile = Profile {
@@ -57,7 +58,7 @@ pub const PROFILE: Profile = Profile {
             ResolvedAt,
             "resolved fieldsresolutiondate erledigt resolu resolue resuelta resolvido statuscategorychanged fieldsstatuscategorychangedate",
         ),
-        (Comments, "fieldscommentcomments commentsvalues"),
+        (Comments, COMMENT_LISTS),
         (Comments, COMMENT),
         (Attachments, "fieldsattachment attachment"),
     ],
@@ -80,8 +81,7 @@ fn prepare(row: &mut Cells) {
         row.push(field["fieldId"].as_str().unwrap_or_default().to_owned(), field["value"].clone());
     }
     row.values_mut("description fieldsdescription").for_each(convert_rich_text);
-    let comments =
-        row.values_mut("fieldscommentcomments commentsvalues").filter_map(Value::as_array_mut).flatten();
+    let comments = row.values_mut(COMMENT_LISTS).filter_map(Value::as_array_mut).flatten();
     comments.filter_map(|comment| comment.get_mut("body")).for_each(convert_rich_text);
 }
 

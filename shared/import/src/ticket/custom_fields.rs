@@ -2,7 +2,7 @@
 
 use deskless_domain::companies::config::ConfigKey;
 use deskless_domain::input::Input;
-use deskless_domain::integrations::import::options::{ColumnField, Source, Target};
+use deskless_domain::integrations::import::options::{CUSTOM_FIELD_PREFIX, ColumnField, Source, Target};
 use deskless_domain::text::{LONG_TEXT_BYTES, shorten};
 use serde_json::{Value, json};
 
@@ -37,7 +37,7 @@ impl TicketReader<'_> {
                 self.problems.warn(&message, "");
             }
             if is_new && creates_staff_fields {
-                let label = shorten(&cell.name, 100).trim_start_matches("custom_fields.").to_owned();
+                let label = shorten(&cell.name, 100).trim_start_matches(CUSTOM_FIELD_PREFIX).to_owned();
                 ticket
                     .field_definitions
                     .push(json!({"key": key, "label": label, "datatype": "text", "visibility": "staff"}));

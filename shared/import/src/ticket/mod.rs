@@ -20,7 +20,7 @@ use crate::directory::Person;
 use crate::html;
 use crate::problems::RowProblems;
 use crate::scan::Plan;
-use crate::values::{ValueMapper, is_number};
+use crate::values::is_number;
 
 pub use comments::{comment_text, comment_times};
 pub use files::{File, FileContent};
@@ -155,8 +155,7 @@ impl TicketReader<'_> {
 
     /// An unknown value is kept as a tag. The preview lists those, so they get no warning here.
     fn set_status_and_priority(&self, ticket: &mut Ticket) {
-        let values =
-            ValueMapper { profile: self.plan.input.profile, options: &self.plan.input.settings.options };
+        let values = self.plan.input.value_mapper();
         let (status, priority) = (read_status(&values, self.fields), read_priority(&values, self.fields));
         let (own_status, waiting_on) = status.value.split();
         let stated_wait =
@@ -255,5 +254,5 @@ fn is_private(row: &Cells) -> bool {
 /// A CSV export lists their addresses.
 fn participants(value: &Value) -> Value {
     let Some(addresses) = value.as_str() else { return value.clone() };
-    addresses.split(',').map(|address| serde_json::json!({"email": address.trim()})).collect()
+    addresses.split(',').map(|address| json!({"email": address.trim()})).collect()
 }
