@@ -65,50 +65,77 @@ impl Envelope {
     fn people(&self) -> impl Iterator<Item = &String> {
         self.recipients.iter().chain([&self.from])
     }
+
+    /// The message ids that connect it to a thread. A discarded message has none, so it stays alone.
+    fn thread_ids(&self) -> impl Iterator<Item = &String> {
+        self.references.iter().chain(&self.id).filter(|_| !self.is_discarded)
+    }
 }
 
 /// Returns the threads, oldest first. A message that the mailbox holds twice counts once.
 pub fn group(mut envelopes: Vec<Envelope>) -> Vec<Thread> {
     envelopes.sort_by_key(|envelope| envelope.position.date);
-    let own = own_address(&envelopes);
-    let mut threads = Vec::<Thread>::new();
-    let mut threads_by_id = HashMap::<String, Vec<usize>>::new();
-    let mut threads_by_subject = HashMap::<String, Vec<usize>>::new();
+    let mut index = ThreadIndex { own: own_address(&envelopes), ..ThreadIndex::default() };
     let mut seen = HashSet::new();
     for envelope in envelopes {
-        if envelope
-            .id
-            .as_ref()
-            .is_some_and(|id| !seen.insert((id.clone(), envelope.position.date.map(Time::seconds))))
-        {
-            continue;
+        let date = envelope.position.date.map(Time::seconds);
+        let is_duplicate = envelope.id.as_ref().is_some_and(|id| !seen.insert((id.clone(), date)));
+        if !is_duplicate {
+            index.add(envelope);
         }
-        let ids = || envelope.references.iter().chain(&envelope.id).filter(|_| !envelope.is_discarded);
-        let mut candidates = ids().filter_map(|id| threads_by_id.get(id)).flatten().copied();
-        // Two strangers who answer the same newsletter refer to the same message, but must not share a ticket.
-        let by_id =
-            candidates.find(|index| envelope.from == own || threads[*index].shares_a_person_with(&envelope));
-        let same_subject = threads_by_subject.entry(envelope.subject.clone()).or_default();
-        let by_subject = || {
-            let mut latest_first =
-                same_subject.iter().rev().copied().filter(|_| envelope.is_reply && !envelope.is_discarded);
-            latest_first.find(|index| envelope.people().any(|address| *address == threads[*index].requester))
-        };
-        let index = by_id.or_else(by_subject).unwrap_or_else(|| {
-            same_subject.extend((!envelope.is_discarded).then_some(threads.len()));
-            threads.push(Thread::started_by(&envelope, &own));
-            threads.len() - 1
-        });
-        for id in ids() {
-            let indexes = threads_by_id.entry(id.clone()).or_default();
+    }
+    index.threads
+}
+
+/// The threads so far. The two maps hold positions in `threads`.
+#[derive(Default)]
+struct ThreadIndex {
+    /// The mailbox's own address.
+    own: String,
+    threads: Vec<Thread>,
+    by_id: HashMap<String, Vec<usize>>,
+    by_subject: HashMap<String, Vec<usize>>,
+}
+
+impl ThreadIndex {
+    fn add(&mut self, envelope: Envelope) {
+        let found = self.find_by_id(&envelope).or_else(|| self.find_by_subject(&envelope));
+        let index = found.unwrap_or_else(|| self.start_thread(&envelope));
+        for id in envelope.thread_ids() {
+            let indexes = self.by_id.entry(id.clone()).or_default();
             if !indexes.contains(&index) {
                 indexes.push(index);
             }
         }
-        threads[index].people.extend(envelope.people().filter(|address| **address != own).cloned());
-        threads[index].messages.push(envelope.position);
+        let others = envelope.people().filter(|address| **address != self.own);
+        self.threads[index].people.extend(others.cloned());
+        self.threads[index].messages.push(envelope.position);
     }
-    threads
+
+    /// Two strangers who answer the same newsletter refer to the same message, but must not share a ticket.
+    fn find_by_id(&self, envelope: &Envelope) -> Option<usize> {
+        let mut candidates = envelope.thread_ids().filter_map(|id| self.by_id.get(id)).flatten().copied();
+        candidates
+            .find(|index| envelope.from == self.own || self.threads[*index].shares_a_person_with(envelope))
+    }
+
+    /// A reply joins the latest thread with its subject whose requester wrote it or was sent it.
+    fn find_by_subject(&self, envelope: &Envelope) -> Option<usize> {
+        if !envelope.is_reply || envelope.is_discarded {
+            return None;
+        }
+        let mut latest_first = self.by_subject.get(&envelope.subject)?.iter().rev().copied();
+        latest_first.find(|index| envelope.people().any(|address| *address == self.threads[*index].requester))
+    }
+
+    fn start_thread(&mut self, first: &Envelope) -> usize {
+        let index = self.threads.len();
+        self.threads.push(Thread::started_by(first, &self.own));
+        if !first.is_discarded {
+            self.by_subject.entry(first.subject.clone()).or_default().push(index);
+        }
+        index
+    }
 }
 
 /// The mailbox's own address is the one that takes part in the most messages. Of two that do so equally, it is the
