@@ -151,14 +151,12 @@ pub fn target_named(name: &str) -> Option<Target> {
 
 /// Whether `value` stands for no value. A number in a column of comments or files is only their count.
 fn is_placeholder(target: &Target, value: &Value) -> bool {
+    let is_count = || {
+        value.is_number() || value.as_str().is_some_and(|text| text.parse::<f64>().is_ok_and(f64::is_finite))
+    };
     match target {
         Target::CustomField(_) | Target::Field(Title | Description | ResolutionText | Category) => false,
-        Target::Field(Comments | Attachments) if value.is_number() => true,
-        Target::Field(Comments | Attachments)
-            if value.as_str().is_some_and(|text| text.parse::<f64>().is_ok_and(f64::is_finite)) =>
-        {
-            true
-        }
+        Target::Field(Comments | Attachments) if is_count() => true,
         Target::Field(_) => value.as_str().is_some_and(|text| PLACEHOLDERS.contains(&text)),
     }
 }

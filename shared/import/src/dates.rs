@@ -134,22 +134,24 @@ fn parse_text(text: &str, order: DateOrder, zone: &TimeZone) -> Option<Timestamp
     let clock_start =
         text.find(':').map(|colon| text[..colon].trim_end_matches(|c: char| c.is_ascii_digit()).len());
     let (date, clock) = text.split_at(clock_start.unwrap_or(text.len()));
-    let (clock, rest) = clock
-        .split_at(clock.find(|c: char| !c.is_ascii_digit() && c != ':' && c != '.').unwrap_or(clock.len()));
-    let mut time = if clock.is_empty() {
-        civil::Time::midnight()
-    } else {
-        format!("{}{clock}", if clock.find(':') == Some(1) { "0" } else { "" }).parse().ok()?
-    };
-    let mut rest = rest.trim();
-    if let Some((half, after)) = rest.split_at_checked(2).filter(|(half, _)| ["am", "pm"].contains(half)) {
-        (time, rest) = (
-            time.with().hour(time.hour() % 12 + if half == "pm" { 12 } else { 0 }).build().ok()?,
-            after.trim(),
-        );
-    }
+    let (time, rest) = parse_clock(clock)?;
     let zone = if rest.is_empty() { zone.clone() } else { parse_zone(rest)? };
     zone.to_timestamp(DateTime::from_parts(parse_date(date, order)?, time)).ok()
+}
+
+/// Reads a time such as `9:10 pm` from the start of `text`, and returns what follows it. No time means midnight.
+fn parse_clock(text: &str) -> Option<(civil::Time, &str)> {
+    let end = text.find(|c: char| !c.is_ascii_digit() && c != ':' && c != '.').unwrap_or(text.len());
+    let (clock, rest) = (&text[..end], text[end..].trim());
+    let padding = if clock.find(':') == Some(1) { "0" } else { "" };
+    let time: civil::Time =
+        if clock.is_empty() { civil::Time::midnight() } else { format!("{padding}{clock}").parse().ok()? };
+    let (hour, rest) = match rest.split_at_checked(2) {
+        Some(("am", after)) => (time.hour() % 12, after.trim()),
+        Some(("pm", after)) => (time.hour() % 12 + 12, after.trim()),
+        _ => return Some((time, rest)),
+    };
+    Some((time.with().hour(hour).build().ok()?, rest))
 }
 
 /// Reads `z`, `+01:00`, `utc+01`, `pst` or `europe/rome`.

@@ -98,9 +98,14 @@ impl Findings {
         for time in own_times.map(to_text).chain(comment_times(fields)) {
             self.date_order.observe(&time, || place.to_owned());
         }
+        self.add_unknown_values(input, fields, place);
+    }
+
+    /// Notes a status or priority that has no known meaning.
+    fn add_unknown_values(&mut self, input: &Input, fields: &Fields, place: &str) {
         let values = input.value_mapper();
         let (status, priority) = (read_status(&values, fields), read_priority(&values, fields));
-        for (field, unknown, default, is_chosen) in [
+        for (field, unknown, default, is_default_chosen) in [
             (ValueField::Status, status.unknown, status.value.as_str(), values.default_status().is_some()),
             (
                 ValueField::Priority,
@@ -111,7 +116,7 @@ impl Findings {
         ] {
             let Some(value) = unknown else { continue };
             self.unknown_values.add(field, &value, default);
-            if is_number(&value) && !is_chosen && input.profile.source == Source::Other {
+            if is_number(&value) && !is_default_chosen && input.profile.source == Source::Other {
                 self.unknown_number.get_or_insert_with(|| format!("the {field} {value} on {place}"));
             }
         }

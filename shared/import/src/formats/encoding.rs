@@ -59,21 +59,23 @@ impl TextFile {
 fn detect(path: &Path) -> Result<&'static Encoding, ImportError> {
     let mut file = BufReader::new(File::open(path)?);
     let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
-    let (mut piece, mut line, mut first_bad, mut valid, mut bad) = (Vec::new(), 1, None, 0, 0);
+    let mut piece = Vec::new();
+    let (mut line, mut first_invalid_line) = (1, None);
+    let (mut valid_non_ascii, mut invalid_bytes) = (0, 0);
     while read_piece(&mut file, &mut piece)? {
         for chunk in piece.utf8_chunks() {
             line += chunk.valid().matches('\n').count();
-            valid += chunk.valid().chars().filter(|c| !c.is_ascii()).count();
-            bad += chunk.invalid().len();
-            first_bad = first_bad.or((bad > 0).then_some(line));
+            valid_non_ascii += chunk.valid().chars().filter(|c| !c.is_ascii()).count();
+            invalid_bytes += chunk.invalid().len();
+            first_invalid_line = first_invalid_line.or((invalid_bytes > 0).then_some(line));
         }
-        if bad < 100_000 && !piece.is_ascii() {
+        if invalid_bytes < 100_000 && !piece.is_ascii() {
             detector.feed(&piece, false);
         }
     }
-    let Some(line) = first_bad else { return Ok(UTF_8) };
+    let Some(line) = first_invalid_line else { return Ok(UTF_8) };
     // Text in a code page is rarely valid UTF-8 by chance. Mostly valid text is therefore damaged UTF-8.
-    if valid >= bad {
+    if valid_non_ascii >= invalid_bytes {
         let message = format!("it is UTF-8 except on line {line}, which must be mended");
         return Err(ImportError::settled_by(OptionName::Encoding, message));
     }

@@ -25,7 +25,10 @@ pub fn entries(journal: &str) -> Value {
             entries[index].is_public = None;
         }
     }
-    let comment = |Entry { time, author, is_public, body, .. }| json!({"created": time, "author": author, "public": is_public, "body": without_markup(body.trim())});
+    let comment = |entry: Entry| {
+        let body = without_markup(entry.body.trim());
+        json!({"created": entry.time, "author": entry.author, "public": entry.is_public, "body": body})
+    };
     entries.into_iter().rev().map(comment).collect()
 }
 
