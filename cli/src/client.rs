@@ -40,13 +40,13 @@ impl fmt::Display for ApiError {
 impl std::error::Error for ApiError {}
 
 #[derive(clap::Args)]
-pub struct Remote {
+pub struct ServerArguments {
     /// The help desk's address. Its token, best an admin's API key, is taken from DESKLESS_TOKEN
     #[arg(long)]
     url: String,
 }
 
-impl Remote {
+impl ServerArguments {
     pub fn client(&self, environment: &Environment) -> Result<Client> {
         let token = environment
             .get("DESKLESS_TOKEN")

@@ -8,7 +8,7 @@ use deskless_app::identity::people::{NewUser, ProfileFields};
 use deskless_app::runtime::environment::Environment;
 use deskless_domain::input::Field;
 
-use crate::target::Target;
+use crate::table::TableArguments;
 
 #[derive(clap::Args)]
 #[command(
@@ -22,7 +22,7 @@ pub struct Arguments {
     #[arg(long)]
     username: Option<String>,
     #[command(flatten)]
-    target: Target,
+    table: TableArguments,
 }
 
 pub async fn run(arguments: Arguments, environment: &Environment) -> Result<()> {
@@ -38,7 +38,7 @@ pub async fn run(arguments: Arguments, environment: &Environment) -> Result<()> 
     };
     let new_user =
         NewUser { profile, password: Field::parse("password", Some(&password)), ..NewUser::default() };
-    let person = operator::create_superuser(&arguments.target.open().await?, &new_user).await?;
+    let person = operator::create_superuser(&arguments.table.open().await?, &new_user).await?;
     println!("Created the superuser {} with id {}.", person.handle(), person.id.number());
     Ok(())
 }

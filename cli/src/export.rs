@@ -12,7 +12,7 @@ use deskless_domain::spreadsheet;
 use futures::{StreamExt, TryStreamExt, stream};
 use serde_json::{Value, json};
 
-use crate::client::{ApiError, Client, Remote, text};
+use crate::client::{ApiError, Client, ServerArguments, text};
 
 const CONCURRENCY: usize = 8;
 /// Download URLs expire after five minutes, and earlier files may be slow to save. The list is fetched again
@@ -39,7 +39,7 @@ enum Format {
 #[derive(clap::Args)]
 pub struct Arguments {
     #[command(flatten)]
-    remote: Remote,
+    server: ServerArguments,
     #[arg(long, value_enum, default_value = "jsonl")]
     format: Format,
     /// Also save the attachments into this folder
@@ -58,7 +58,7 @@ struct Export {
 }
 
 pub async fn run(arguments: Arguments, environment: &Environment) -> Result<()> {
-    let client = arguments.remote.client(environment)?;
+    let client = arguments.server.client(environment)?;
     // Only an admin can read the audit log. Anyone else would silently export only the tickets that they can
     // see.
     client.get("/api/v1/audit?limit=1").await.context("an export takes an admin's token")?;

@@ -9,7 +9,7 @@ mod import;
 mod rebuild;
 mod remove_two_factor;
 mod serve;
-mod target;
+mod table;
 
 use std::process::ExitCode;
 

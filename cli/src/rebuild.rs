@@ -5,7 +5,7 @@ use deskless_app::background::operator;
 use deskless_domain::handle::Slug;
 use deskless_domain::input::Input;
 
-use crate::target::Target;
+use crate::table::TableArguments;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -13,11 +13,11 @@ pub struct Arguments {
     #[arg(long, value_name = "SLUG", value_parser = Slug::parse)]
     company: Option<Slug>,
     #[command(flatten)]
-    target: Target,
+    table: TableArguments,
 }
 
 pub async fn run(arguments: Arguments) -> Result<()> {
-    let worker = arguments.target.open().await?;
+    let worker = arguments.table.open().await?;
     for company in
         operator::companies(&worker, arguments.company.as_ref()).await.context("cannot read the company")?
     {

@@ -7,7 +7,7 @@ use deskless_auth::policy::AccessDenied;
 use deskless_domain::handle::Email;
 use deskless_domain::input::Input;
 
-use crate::target::Target;
+use crate::table::TableArguments;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -15,11 +15,11 @@ pub struct Arguments {
     #[arg(long, value_parser = Email::parse)]
     email: Email,
     #[command(flatten)]
-    target: Target,
+    table: TableArguments,
 }
 
-pub async fn run(Arguments { email, target }: Arguments) -> Result<()> {
-    match operator::remove_two_factor(&target.open_existing().await?, &email).await {
+pub async fn run(Arguments { email, table }: Arguments) -> Result<()> {
+    match operator::remove_two_factor(&table.open_existing().await?, &email).await {
         Err(Error::Denied(AccessDenied::NotFound)) => bail!("no account has the address {email}"),
         removed => removed?,
     }

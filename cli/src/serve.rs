@@ -7,7 +7,7 @@ use anyhow::Result;
 use deskless_app::runtime::environment::Environment;
 use deskless_local::{Options, Stack};
 
-use crate::target::DEFAULT_DATA;
+use crate::table::DEFAULT_DATA;
 
 #[derive(clap::Args)]
 pub struct Arguments {

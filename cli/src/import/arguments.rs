@@ -11,7 +11,7 @@ use deskless_domain::tickets::Priority;
 use deskless_domain::time_zone::TimeZoneName;
 use deskless_import::{CustomField, InputFile, Settings};
 
-use crate::client::Remote;
+use crate::client::ServerArguments;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -35,7 +35,7 @@ pub struct Arguments {
     #[arg(value_name = "FILE", required = true)]
     inputs: Vec<PathBuf>,
     #[command(flatten)]
-    pub remote: Remote,
+    pub server: ServerArguments,
     /// Judge every row and store nothing
     #[arg(long)]
     pub dry_run: bool,

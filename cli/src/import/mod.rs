@@ -20,7 +20,7 @@ use crate::client::{Client, text};
 pub use arguments::Arguments;
 
 pub async fn run(arguments: Arguments, environment: &Environment) -> Result<()> {
-    let client = arguments.remote.client(environment)?;
+    let client = arguments.server.client(environment)?;
     let files = arguments.input_files();
     let scan = deskless_import::scan(&files, arguments.settings(custom_fields(&client).await?));
     scan.preview.iter().for_each(print::preview);

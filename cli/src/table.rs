@@ -1,4 +1,4 @@
-//! The table that an operator's command works on.
+//! The flags that name the table that an operator's command works on.
 
 use std::path::PathBuf;
 
@@ -10,7 +10,7 @@ use deskless_store::Table;
 pub const DEFAULT_DATA: &str = ".deskless";
 
 #[derive(clap::Args)]
-pub struct Target {
+pub struct TableArguments {
     /// The local data folder, whether or not a server is running on it
     #[arg(long, value_name = "DIR", default_value = DEFAULT_DATA)]
     data: PathBuf,
@@ -19,8 +19,8 @@ pub struct Target {
     table: Option<String>,
 }
 
-impl Target {
-    /// Like [`Target::open`], but does not make a new data folder.
+impl TableArguments {
+    /// Like [`TableArguments::open`], but does not make a new data folder.
     pub async fn open_existing(self) -> Result<Worker> {
         let exists = self.table.is_some() || deskless_local::has_database(&self.data);
         ensure!(
