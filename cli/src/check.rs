@@ -73,7 +73,7 @@ impl Check {
         .await?;
         let path = format!("/api/v1/tickets/{}", text(&ticket["id"]));
         step("notifications, realtime, comments and stream", self.socket(&ticket, &path)).await?;
-        step("attachments and the bucket", self.upload(&ticket, &path)).await?;
+        step("attachments and the bucket", self.upload(&path)).await?;
         for (name, path, expected) in [
             ("collaborators", format!("{path}/collaborators"), "next_cursor"),
             ("articles", "/api/v1/articles".to_owned(), "next_cursor"),
@@ -130,10 +130,10 @@ impl Check {
         wait_for("ticket.replied").await
     }
 
-    async fn upload(&self, ticket: &Value, path: &str) -> Result<()> {
+    async fn upload(&self, path: &str) -> Result<()> {
         let file = json!({"filename": "check.txt", "mime_type": "text/plain", "size_bytes": self.slug.len()});
         let upload = self.client.post(&format!("{path}/attachments"), file).await?;
-        let file = self.client.upload(text(&ticket["id"]), &upload, self.slug.clone().into_bytes()).await?;
+        let file = self.client.upload(path, &upload, self.slug.clone().into_bytes()).await?;
         ensure!(self.client.download(&file).await?.text().await? == self.slug, "the file came back changed");
         Ok(())
     }

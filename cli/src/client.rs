@@ -82,41 +82,50 @@ impl Client {
 
     /// Sends a request. A string `body` is sent raw. A response that is not JSON is returned as a string.
     pub async fn send(&self, method: Method, path: &str, body: Value) -> Result<Value> {
+        let response = self.send_with_retries(&method, path, &body).await?;
+        let (status, response_text) = (response.status(), response.text().await?);
+        let answer: Value = serde_json::from_str(&response_text).unwrap_or(Value::String(response_text));
+        if status.is_success() {
+            return Ok(answer);
+        }
+        let request = format!("{method} {}", path.split('?').next().unwrap_or(path));
+        let detail = answer.get("detail").unwrap_or(&answer);
+        let detail = detail.as_str().map_or_else(|| detail.to_string(), str::to_owned);
+        Err(ApiError { status, request, detail }.into())
+    }
+
+    async fn send_with_retries(
+        &self,
+        method: &Method,
+        path: &str,
+        body: &Value,
+    ) -> Result<reqwest::Response> {
         let mut attempts = 0;
-        let response = loop {
-            let request = self.http.request(method.clone(), format!("{}{path}", self.url));
-            let request = match &body {
-                Value::Null => request,
-                Value::String(raw) => request.body(raw.clone()),
-                body => request.json(body),
+        loop {
+            let outcome = self.request(method, path, body).send().await;
+            let is_transient = match &outcome {
+                Ok(response) => [429, 503].contains(&response.status().as_u16()),
+                Err(error) => *method == Method::GET && !error.is_connect(),
             };
-            let outcome = self.token.iter().fold(request, reqwest::RequestBuilder::bearer_auth).send().await;
-            let is_transient = outcome.as_ref().map_or_else(
-                |error| method == Method::GET && !error.is_connect(),
-                |response| [429, 503].contains(&response.status().as_u16()),
-            );
             attempts += 1;
             if !is_transient || attempts == MAX_ATTEMPTS {
-                break outcome
-                    .map_err(reqwest::Error::without_url)
-                    .with_context(|| format!("cannot reach {}", self.url))?;
+                let outcome = outcome.map_err(reqwest::Error::without_url);
+                return outcome.with_context(|| format!("cannot reach {}", self.url));
             }
             tokio::time::sleep(Duration::from_millis(250 << attempts)).await;
-        };
-        let (status, response_body) = (response.status(), response.text().await?);
-        let response_body: Value =
-            serde_json::from_str(&response_body).unwrap_or(Value::String(response_body));
-        let detail = response_body.get("detail").unwrap_or(&response_body);
-        let request = format!("{method} {}", path.split('?').next().unwrap_or(path));
-        ensure!(
-            status.is_success(),
-            ApiError {
-                status,
-                request,
-                detail: detail.as_str().map_or_else(|| detail.to_string(), str::to_owned)
-            }
-        );
-        Ok(response_body)
+        }
+    }
+
+    fn request(&self, method: &Method, path: &str, body: &Value) -> reqwest::RequestBuilder {
+        let mut request = self.http.request(method.clone(), format!("{}{path}", self.url));
+        if let Some(token) = &self.token {
+            request = request.bearer_auth(token);
+        }
+        match body {
+            Value::Null => request,
+            Value::String(raw) => request.body(raw.clone()),
+            body => request.json(body),
+        }
     }
 
     /// Calls `take` for each item of a v1 list, and fetches one page at a time.
@@ -145,7 +154,7 @@ impl Client {
     }
 
     /// Sends `bytes` to the presigned URL in `upload`.
-    pub async fn put_file(&self, upload: &Value, bytes: Vec<u8>) -> Result<()> {
+    async fn put_file(&self, upload: &Value, bytes: Vec<u8>) -> Result<()> {
         let headers = upload["upload_headers"].as_object().into_iter().flatten();
         let put = headers.fold(self.http.put(text(&upload["upload_url"])), |put, (name, value)| {
             put.header(name, text(value))
@@ -159,14 +168,11 @@ impl Client {
         Ok(())
     }
 
-    /// Sends an attachment's `bytes`, and then completes it.
-    pub async fn upload(&self, ticket: &str, upload: &Value, bytes: Vec<u8>) -> Result<Value> {
+    /// Sends an attachment's `bytes`, and then completes it. `parent` is the path of its ticket or article.
+    pub async fn upload(&self, parent: &str, upload: &Value, bytes: Vec<u8>) -> Result<Value> {
         self.put_file(upload, bytes).await?;
-        self.post(
-            &format!("/api/v1/tickets/{ticket}/attachments/{}/complete", text(&upload["id"])),
-            Value::Null,
-        )
-        .await
+        let path = format!("{parent}/attachments/{}/complete", text(&upload["id"]));
+        self.post(&path, Value::Null).await
     }
 
     /// Uploads a file of tickets and starts its check. Returns the import job's path.

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use anyhow::Result;
 use reqwest::Method;
 use serde::{Deserialize, Serialize};
-use serde_json::{Value, json};
+use serde_json::json;
 
 use crate::client::{Client, text};
 
@@ -49,8 +49,7 @@ pub async fn seed(writer: &Client, people: &HashMap<String, Client>) -> Result<(
 async fn upload_image(writer: &Client, article: &str) -> Result<String> {
     let file = json!({"filename": "sensor-gap.svg", "mime_type": "image/svg+xml", "size_bytes": IMAGE.len()});
     let upload = writer.post(&format!("{article}/attachments"), file).await?;
-    writer.put_file(&upload, IMAGE.into()).await?;
+    writer.upload(article, &upload, IMAGE.into()).await?;
     let id = text(&upload["id"]);
-    writer.post(&format!("{article}/attachments/{id}/complete"), Value::Null).await?;
     Ok(format!("![The magnet passes the sensor at a gap of 5 mm](attachment:{id})"))
 }

@@ -29,10 +29,11 @@ pub async fn batch(client: &Client, flags: RequestFlags, batch: &Batch) -> Resul
 }
 
 async fn upload_files(client: &Client, part: &Part, result: &Value) -> Result<()> {
+    let ticket_path = format!("/api/v1/tickets/{}", text(&result["ticket_id"]));
     for upload in result["uploads"].as_array().into_iter().flatten() {
         let file = upload["index"].as_u64().and_then(|index| part.files.get(index as usize));
         let bytes = file.context("the answer names an unknown file")?.read()?;
-        client.upload(text(&result["ticket_id"]), upload, bytes).await?;
+        client.upload(&ticket_path, upload, bytes).await?;
     }
     Ok(())
 }
