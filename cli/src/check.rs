@@ -25,7 +25,8 @@ struct Check {
 }
 
 pub async fn run(arguments: Arguments) -> Result<()> {
-    let (anonymous, password) = (Client::new(&arguments.url)?, deskless_auth::keyring::random_secret());
+    let anonymous = Client::new(&arguments.url)?;
+    let password = deskless_auth::keyring::random_secret();
     let slug = format!("check-{:.12}", uuid::Uuid::new_v4().simple().to_string());
     let account = json!({"email": format!("{slug}@deskless.invalid"), "password": password});
     let session = step("auth", anonymous.post("/api/v1/auth/register", account)).await?;
@@ -34,16 +35,8 @@ pub async fn run(arguments: Arguments) -> Result<()> {
         outcome = check.run_all() => outcome,
         _ = tokio::signal::ctrl_c() => Err(anyhow::anyhow!("interrupted")),
     };
-    let cleaning = async {
-        for company in check.client.list("/api/v1/companies").await? {
-            check
-                .client
-                .send(Method::DELETE, &format!("/api/v1/companies/{}", text(&company["slug"])), Value::Null)
-                .await?;
-        }
-        check.client.post("/api/v1/me/erase", json!({"password": password})).await
-    };
-    outcome.and(step("cleaning up", cleaning).await)?;
+    let cleaned = step("cleaning up", check.clean_up(&password)).await;
+    outcome.and(cleaned)?;
     println!("All is well. Receipt through SES is not covered: send a company a mail to try it.");
     Ok(())
 }
@@ -65,12 +58,8 @@ impl Check {
         let hook = json!({"url": "https://deskless.invalid/", "events": ["ticket.created"]});
         let hook = step("integrations", client.post("/api/v1/webhooks", hook)).await?;
         let anonymous = Client::new(&client.url)?;
-        let ticket = step(
-            "tickets",
-            anonymous
-                .post("/api/v1/tickets", json!({"company": slug, "title": "Check", "description": "Check"})),
-        )
-        .await?;
+        let ticket = json!({"company": slug, "title": "Check", "description": "Check"});
+        let ticket = step("tickets", anonymous.post("/api/v1/tickets", ticket)).await?;
         let path = format!("/api/v1/tickets/{}", text(&ticket["id"]));
         step("notifications, realtime, comments and stream", self.socket(&ticket, &path)).await?;
         step("attachments and the bucket", self.upload(&path)).await?;
@@ -86,17 +75,27 @@ impl Check {
         }
         step("resolutions, and paths with and without their slash", self.trailing_slashes(&ticket, &path))
             .await?;
-        step("incoming mail", async {
-            let received = client
-                .post("/api/v1/inbound-mail", "From: MAILER-DAEMON\r\nSubject: Check\r\n\r\nCheck".into())
-                .await?;
-            ensure!(received["outcome"] == "set_aside", "a bounce became {received}");
-            Ok(())
-        })
-        .await?;
+        step("incoming mail", self.inbound_mail()).await?;
         step("import", self.import()).await?;
         step("deliver", self.wait_for_attempts(&hook, 1)).await?;
         step("schedule", self.wait_for_attempts(&hook, 2)).await
+    }
+
+    /// Deletes the temporary company and its owner.
+    async fn clean_up(&self, password: &str) -> Result<()> {
+        for company in self.client.list("/api/v1/companies").await? {
+            let path = format!("/api/v1/companies/{}", text(&company["slug"]));
+            self.client.send(Method::DELETE, &path, Value::Null).await?;
+        }
+        self.client.post("/api/v1/me/erase", json!({"password": password})).await?;
+        Ok(())
+    }
+
+    async fn inbound_mail(&self) -> Result<()> {
+        let bounce = "From: MAILER-DAEMON\r\nSubject: Check\r\n\r\nCheck";
+        let received = self.client.post("/api/v1/inbound-mail", bounce.into()).await?;
+        ensure!(received["outcome"] == "set_aside", "a bounce became {received}");
+        Ok(())
     }
 
     async fn expect(&self, path: &str, expected: &str) -> Result<()> {
@@ -110,13 +109,9 @@ impl Check {
     async fn socket(&self, ticket: &Value, path: &str) -> Result<()> {
         let url = self.client.post("/api/v1/realtime/connect", Value::Null).await?["url"].take();
         let (mut socket, _) = tokio_tungstenite::connect_async(text(&url)).await?;
-        socket
-            .send(
-                json!({"action": "subscribe", "channel": format!("ticket.{}", text(&ticket["id"]))})
-                    .to_string()
-                    .into(),
-            )
-            .await?;
+        let channel = format!("ticket.{}", text(&ticket["id"]));
+        let subscribe = json!({"action": "subscribe", "channel": channel});
+        socket.send(subscribe.to_string().into()).await?;
         let mut wait_for = async |event: &str| loop {
             let message = tokio::time::timeout(TIMEOUT, socket.next()).await.ok().flatten();
             let message = message.with_context(|| format!("the socket never said {event}"))??.into_text()?;

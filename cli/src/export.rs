@@ -1,13 +1,16 @@
 //! `deskless export`: writes a company's tickets, oldest first, in a format that `import` reads back.
 
 use std::collections::HashMap;
+use std::fs::File;
 use std::io::{BufWriter, Read, Seek, SeekFrom, Write, stdout};
+use std::ops::Range;
 use std::path::PathBuf;
 use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result};
 use deskless_app::runtime::environment::Environment;
+use deskless_domain::integrations::import::options::CUSTOM_FIELD_PREFIX;
 use deskless_domain::spreadsheet;
 use futures::{StreamExt, TryStreamExt, stream};
 use serde_json::{Value, json};
@@ -62,57 +65,58 @@ pub async fn run(arguments: Arguments, environment: &Environment) -> Result<()> 
     // Only an admin can read the audit log. Anyone else would silently export only the tickets that they can
     // see.
     client.get("/api/v1/audit?limit=1").await.context("an export takes an admin's token")?;
-    let (issue_types, fields) =
-        (client.list("/api/v1/issue-types").await?, client.list("/api/v1/field-definitions").await?);
     let export = Export {
+        issue_types: client.list("/api/v1/issue-types").await?,
+        fields: client.list("/api/v1/field-definitions").await?,
         departments: client.list("/api/v1/departments").await?,
         mailboxes: client.list("/api/v1/mailboxes").await?,
         client,
         arguments,
-        issue_types,
-        fields,
         people: Mutex::default(),
     };
+    let spool = Spool::fetch(&export.client).await?;
+    export.write_all(&spool).await
+}
 
-    // The API lists newest first. The tickets are spooled to a temporary file, which is then read backwards.
-    let (mut spool, mut ends) = (tempfile::tempfile()?, vec![0]);
-    let keep = |ticket: Value| {
-        spool.write_all(ticket.to_string().as_bytes())?;
-        ends.push(spool.stream_position()?);
-        Ok(())
-    };
-    export.client.for_each_item("/api/v1/tickets", keep).await?;
-    let read = |span: &[u64]| -> Result<Value> {
-        let mut bytes = vec![0; usize::try_from(span[1] - span[0])?];
-        spool.seek(SeekFrom::Start(span[0])).and_then(|_| spool.read_exact(&mut bytes))?;
+/// The company's tickets in a temporary file. The API lists them newest first, so the file is read backwards.
+struct Spool {
+    file: File,
+    /// Where each ticket is in the file.
+    ranges: Vec<Range<u64>>,
+}
+
+impl Spool {
+    async fn fetch(client: &Client) -> Result<Self> {
+        let mut file = tempfile::tempfile()?;
+        let mut ranges = Vec::new();
+        let append = |ticket: Value| {
+            let start = file.stream_position()?;
+            file.write_all(ticket.to_string().as_bytes())?;
+            ranges.push(start..file.stream_position()?);
+            Ok(())
+        };
+        client.for_each_item("/api/v1/tickets", append).await?;
+        Ok(Self { file, ranges })
+    }
+
+    fn oldest_first(&self) -> impl Iterator<Item = Result<Value>> {
+        self.ranges.iter().rev().map(|range| self.read(range))
+    }
+
+    fn read(&self, range: &Range<u64>) -> Result<Value> {
+        let mut bytes = vec![0; usize::try_from(range.end - range.start)?];
+        let mut file = &self.file;
+        file.seek(SeekFrom::Start(range.start))?;
+        file.read_exact(&mut bytes)?;
         Ok(serde_json::from_slice(&bytes)?)
-    };
-    let mut tickets = stream::iter(ends.windows(2).rev().map(read))
-        .map(|ticket| async { export.export_ticket(ticket?).await })
-        .buffered(CONCURRENCY);
-
-    let custom = export.fields.iter().map(|field| format!("custom_fields.{}", text(&field["key"])));
-    let names = |columns: &'static str| columns.split(' ').map(str::to_owned);
-    let columns: Vec<_> = names(COLUMNS).chain(custom).chain(names(LAST_COLUMNS)).collect();
-    let (mut out, progress) = (BufWriter::new(stdout()), indicatif::ProgressBar::new(ends.len() as u64 - 1));
-    if export.arguments.format == Format::Csv {
-        write!(out, "{}", spreadsheet::header(&columns))?;
     }
-    while let Some(ticket) = tickets.try_next().await? {
-        match export.arguments.format {
-            Format::Jsonl => writeln!(out, "{ticket}")?,
-            Format::Csv => {
-                write!(out, "{}", spreadsheet::row(columns.iter().map(|column| cell(&ticket, column))))?
-            }
-        }
-        progress.inc(1);
-    }
-    progress.finish_and_clear();
-    Ok(out.flush()?)
 }
 
 fn cell(ticket: &Value, column: &str) -> String {
-    match column.strip_prefix("custom_fields.").map_or(&ticket[column], |key| &ticket["custom_fields"][key]) {
+    match column
+        .strip_prefix(CUSTOM_FIELD_PREFIX)
+        .map_or(&ticket[column], |key| &ticket["custom_fields"][key])
+    {
         Value::Null => String::new(),
         Value::String(text) => spreadsheet::escape_formula(text),
         Value::Array(tags_or_people) => {
@@ -127,7 +131,43 @@ fn pick(from: &Value, names: &str) -> Value {
     names.split(' ').map(|name| (name, from[name].clone())).collect()
 }
 
+/// Keeps only the characters that every file system takes, and only the last hundred bytes.
+fn safe_file_name(name: &str) -> String {
+    let safe: String =
+        name.chars().map(|c| if c.is_alphanumeric() || ".-".contains(c) { c } else { '_' }).collect();
+    safe[safe.ceil_char_boundary(safe.len().saturating_sub(100))..].to_owned()
+}
+
 impl Export {
+    async fn write_all(&self, spool: &Spool) -> Result<()> {
+        let mut tickets = stream::iter(spool.oldest_first())
+            .map(|ticket| async { self.export_ticket(ticket?).await })
+            .buffered(CONCURRENCY);
+        let columns = self.csv_columns();
+        let progress = indicatif::ProgressBar::new(spool.ranges.len() as u64);
+        let mut out = BufWriter::new(stdout());
+        if self.arguments.format == Format::Csv {
+            write!(out, "{}", spreadsheet::header(&columns))?;
+        }
+        while let Some(ticket) = tickets.try_next().await? {
+            match self.arguments.format {
+                Format::Jsonl => writeln!(out, "{ticket}")?,
+                Format::Csv => {
+                    write!(out, "{}", spreadsheet::row(columns.iter().map(|column| cell(&ticket, column))))?
+                }
+            }
+            progress.inc(1);
+        }
+        progress.finish_and_clear();
+        Ok(out.flush()?)
+    }
+
+    fn csv_columns(&self) -> Vec<String> {
+        let custom = self.fields.iter().map(|field| format!("{CUSTOM_FIELD_PREFIX}{}", text(&field["key"])));
+        let names = |columns: &'static str| columns.split(' ').map(str::to_owned);
+        names(COLUMNS).chain(custom).chain(names(LAST_COLUMNS)).collect()
+    }
+
     /// Builds the exported form of `ticket`. Ids are replaced by names, because they mean nothing in another
     /// company.
     async fn export_ticket(&self, ticket: Value) -> Result<Value> {
@@ -243,22 +283,12 @@ impl Export {
     async fn save_attachment(&self, ticket: &Value, file: &Value) -> Result<Value> {
         let mut saved = pick(file, "filename mime_type size_bytes is_original");
         let Some(folder) = &self.arguments.files else { return Ok(saved) };
-        let plain: String = text(&file["filename"])
-            .chars()
-            .map(|c| if c.is_alphanumeric() || ".-".contains(c) { c } else { '_' })
-            .collect();
-        let name = format!(
-            "{}-{}",
-            text(&file["id"]),
-            &plain[plain.ceil_char_boundary(plain.len().saturating_sub(100))..]
-        );
-        let path = folder.join(ticket["number"].to_string()).join(name);
-        let create = std::fs::create_dir_all(path.parent().unwrap_or(folder))
-            .and_then(|()| std::fs::File::create(&path));
-        let (mut out, mut response) = (
-            create.with_context(|| format!("cannot write {}", path.display()))?,
-            self.client.download(file).await?,
-        );
+        let name = format!("{}-{}", text(&file["id"]), safe_file_name(text(&file["filename"])));
+        let ticket_folder = folder.join(ticket["number"].to_string());
+        let path = ticket_folder.join(name);
+        let created = std::fs::create_dir_all(&ticket_folder).and_then(|()| File::create(&path));
+        let mut out = created.with_context(|| format!("cannot write {}", path.display()))?;
+        let mut response = self.client.download(file).await?;
         while let Some(chunk) = response.chunk().await? {
             out.write_all(&chunk)?;
         }

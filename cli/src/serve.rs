@@ -36,7 +36,8 @@ fn host(text: &str) -> Result<IpAddr, std::net::AddrParseError> {
 pub async fn run(arguments: Arguments, environment: Environment) -> Result<()> {
     let Arguments { port, host, data, expose_engines, demo } = arguments;
     let demo = if demo { Some(crate::demo::seed(&data).await?) } else { None };
-    let (stop, sends_mail) = (stop_signal()?, environment.get("DESKLESS_SMTP_URL").is_some());
+    let stop = stop_signal()?;
+    let sends_mail = environment.get("DESKLESS_SMTP_URL").is_some();
     let stack =
         Stack::start(Options { host, port, expose_engines, environment, ..Options::new(data.clone()) })
             .await?;

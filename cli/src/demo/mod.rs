@@ -32,45 +32,36 @@ pub struct DemoCredentials {
 /// Seeds the demo into an empty data folder. If the demo is already there, it only returns the credentials.
 /// It refuses a folder that holds other data.
 pub async fn seed(data: &Path) -> Result<DemoCredentials> {
-    let (script, marker) = (Script::read()?, data.join(MARKER_FILE));
-    let session = |password| DemoCredentials {
-        email: script.staff[0].email.clone(),
-        password,
-        slug: script.company.slug.clone(),
-    };
-    match std::fs::read_to_string(&marker) {
+    let script = Script::read()?;
+    let password = match std::fs::read_to_string(data.join(MARKER_FILE)) {
         Ok(password) if password.is_empty() => {
             bail!("the demo in {} is unfinished; delete that folder", data.display())
         }
-        Ok(password) => return Ok(session(password)),
-        Err(_) => ensure!(
-            !deskless_local::has_database(data),
-            "{} already holds a desk, and --demo fills only an empty folder; choose one with --data",
-            data.display()
-        ),
-    }
+        Ok(password) => password,
+        Err(_) => seed_empty_folder(data, &script).await?,
+    };
+    Ok(DemoCredentials { email: script.staff[0].email.clone(), password, slug: script.company.slug.clone() })
+}
+
+/// Returns the password of the demo's accounts.
+async fn seed_empty_folder(data: &Path, script: &Script) -> Result<String> {
+    ensure!(
+        !deskless_local::has_database(data),
+        "{} already holds a desk, and --demo fills only an empty folder; choose one with --data",
+        data.display()
+    );
     let mut options = Options { background: false, ..Options::new(data.to_owned()) };
+    // The tokens must last for all the weeks of the history.
     for surface in ["V1", "WIDGET"] {
         options.environment.set(&format!("DESKLESS_{surface}_ACCESS_SECONDS"), "99999999");
     }
-    let (clock, password) =
-        (options.clock.clone(), deskless_auth::keyring::random_secret()[..12].replace(['-', '_'], "x"));
+    let clock = options.clock.clone();
+    let password = deskless_auth::keyring::random_secret()[..12].replace(['-', '_'], "x");
     let stack = Stack::start(options).await?;
+    let marker = data.join(MARKER_FILE);
     std::fs::write(&marker, "")?;
-    let steps = script.steps();
-    let mut before_now = steps.first().map_or(Duration::ZERO, |(ago, ..)| *ago) + Duration::from_hours(24);
-    clock.set_back(before_now);
-    let mut company =
-        DemoCompany::create(Client::new(&stack.url)?, &script, &password, clock.clone()).await?;
-    for (ago, script_ticket, action) in steps {
-        clock.advance(before_now - ago);
-        before_now = ago;
-        company
-            .run_step(script_ticket, action)
-            .await
-            .with_context(|| format!("the demo stopped at {:?}", script_ticket.title))?;
-    }
-    clock.advance(before_now);
+
+    let mut company = create_with_history(Client::new(&stack.url)?, script, &password, &clock).await?;
     for message in &script.mail {
         company.owner.post("/api/v1/inbound-mail", message.as_str().into()).await?;
     }
@@ -81,12 +72,36 @@ pub async fn seed(data: &Path) -> Result<DemoCredentials> {
     two_factor::seed(&company.owner, &password, &clock, data).await?;
     // The import waits at its preview for someone to start it.
     company.owner.check_import("zendesk-export.csv", include_str!("zendesk-export.csv")).await?;
+
     stack.settle().await?;
     stack.stop().await;
     // Seeding sent mail that nobody needs to read.
     let _ = std::fs::remove_dir_all(data.join("outbox"));
     std::fs::write(&marker, &password)?;
-    Ok(session(password))
+    Ok(password)
+}
+
+/// Creates the company a day before its first ticket, and runs each step at its time. The clock ends at the present.
+async fn create_with_history(
+    anonymous: Client,
+    script: &Script,
+    password: &str,
+    clock: &Clock,
+) -> Result<DemoCompany> {
+    let steps = script.steps();
+    let mut before_now = steps.first().map_or(Duration::ZERO, |(ago, ..)| *ago) + Duration::from_hours(24);
+    clock.set_back(before_now);
+    let mut company = DemoCompany::create(anonymous, script, password, clock.clone()).await?;
+    for (ago, script_ticket, action) in steps {
+        clock.advance(before_now - ago);
+        before_now = ago;
+        company
+            .run_step(script_ticket, action)
+            .await
+            .with_context(|| format!("the demo stopped at {:?}", script_ticket.title))?;
+    }
+    clock.advance(before_now);
+    Ok(company)
 }
 
 /// The demo company while it is being seeded. Its clients and ids are keyed by their names in the script.
@@ -130,10 +145,10 @@ impl DemoCompany {
                 .post("/api/v1/mailboxes", json!({"address": address, "department_id": ids[department]}))
                 .await?;
         }
-        for (route, entry) in
-            script.config.iter().flat_map(|(route, all)| all.iter().map(move |entry| (route, entry)))
-        {
-            owner.post(&format!("/api/v1/{route}"), entry.clone()).await?;
+        for (route, entries) in &script.config {
+            for entry in entries {
+                owner.post(&format!("/api/v1/{route}"), entry.clone()).await?;
+            }
         }
         Ok(Self { anonymous, owner, id: company_id, clock, customers: script.customers.clone(), people, ids })
     }
