@@ -60,6 +60,7 @@ impl Api {
         self.call(Method::POST, path, body).await
     }
 
+    /// Sends a request, and parses its answer. A status other than 2xx is an error.
     pub async fn call(&self, method: Method, path: &str, body: &Value) -> Result<Value> {
         Ok(serde_json::from_slice(&self.fetch(method, path, body).await?)?)
     }
@@ -71,6 +72,7 @@ impl Api {
         Ok(response)
     }
 
+    /// Returns the status and the body, whatever the status is.
     pub async fn send(&self, method: Method, path: &str, body: &Value) -> Result<(u16, Vec<u8>)> {
         let request = self.http.request(method, format!("{}{path}", self.url));
         let request = if self.token.is_empty() { request } else { request.bearer_auth(&self.token) };

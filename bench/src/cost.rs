@@ -24,16 +24,16 @@ const ARTICLES: usize = 200;
 const PARAGRAPHS: usize = 5;
 
 // In dollars, on demand in us-east-1.
-pub const WRITE_UNIT: f64 = 0.625e-6;
-pub const READ_UNIT: f64 = 0.125e-6;
-const INVOCATION: f64 = 0.2e-6;
-const GB_SECOND: f64 = 0.000_016_666_7;
-const HTTP_REQUEST: f64 = 1e-6;
+pub const WRITE_UNIT_PRICE: f64 = 0.625e-6;
+pub const READ_UNIT_PRICE: f64 = 0.125e-6;
+const INVOCATION_PRICE: f64 = 0.2e-6;
+const GB_SECOND_PRICE: f64 = 0.000_016_666_7;
+const HTTP_REQUEST_PRICE: f64 = 1e-6;
 
-// In seconds. Calls that overlap are counted as if they did not.
-const OWN_WORK: f64 = 0.005;
-const READ_CALL: f64 = 0.005;
-const WRITE_CALL: f64 = 0.015;
+// Calls that overlap are counted as if they did not.
+const OWN_WORK_SECONDS: f64 = 0.005;
+const READ_CALL_SECONDS: f64 = 0.005;
+const WRITE_CALL_SECONDS: f64 = 0.015;
 
 pub async fn run(questions: &Questions) -> Result<()> {
     let (data, meter) = (tempfile::tempdir()?, Meter::default());
@@ -101,9 +101,11 @@ async fn measure_lifecycles(
     let invocations = [("tickets", requests - 4.0), ("comments", 4.0), ("stream", CHANGES)];
     let own: f64 = invocations
         .iter()
-        .map(|(function, count)| tickets * count * (INVOCATION + billed(function, OWN_WORK)))
+        .map(|(function, count)| {
+            tickets * count * (INVOCATION_PRICE + duration_cost(function, OWN_WORK_SECONDS))
+        })
         .sum();
-    let gateway = tickets * requests * HTTP_REQUEST;
+    let gateway = tickets * requests * HTTP_REQUEST_PRICE;
     let mut units = BTreeMap::<_, f64>::new();
     rest.iter()
         .for_each(|used| *units.entry((used.is_write, used.function)).or_default() += used.units / tickets);
@@ -126,7 +128,7 @@ async fn measure_idle_month(stack: &Stack, meter: &Meter) -> Result<()> {
     let tick = meter.measure(stack.settle()).await?.1;
     let (table, waiting) = price(&tick);
     let minutes = 30.0 * 24.0 * 60.0;
-    let lambda = minutes * (waiting + INVOCATION + billed("schedule", OWN_WORK));
+    let lambda = minutes * (waiting + INVOCATION_PRICE + duration_cost("schedule", OWN_WORK_SECONDS));
     println!("An idle month of the schedule: table ${:.3}, Lambda ${lambda:.3}", minutes * table);
     Ok(())
 }
@@ -153,15 +155,20 @@ async fn print_read_units(meter: &Meter, reader: &Api, name: &str, path: &str) -
 /// Returns the cost of the capacity units, and the cost of Lambda's time waiting for those calls.
 fn price(uses: &[CapacityUse]) -> (f64, f64) {
     uses.iter().fold((0.0, 0.0), |(table, waiting), used| {
-        let (unit, seconds) = if used.is_write { (WRITE_UNIT, WRITE_CALL) } else { (READ_UNIT, READ_CALL) };
-        (table + used.units * unit, waiting + billed(used.function, seconds))
+        let (unit, seconds) = if used.is_write {
+            (WRITE_UNIT_PRICE, WRITE_CALL_SECONDS)
+        } else {
+            (READ_UNIT_PRICE, READ_CALL_SECONDS)
+        };
+        (table + used.units * unit, waiting + duration_cost(used.function, seconds))
     })
 }
 
-fn billed(function: &str, seconds: f64) -> f64 {
+/// What Lambda charges for running `function` for this long.
+fn duration_cost(function: &str, seconds: f64) -> f64 {
     let memory = TEMPLATE
         .functions()
         .find(|(name, _)| *name == function)
         .and_then(|(_, properties)| properties["MemorySize"].as_f64());
-    memory.unwrap_or(f64::NAN) / 1024.0 * seconds * GB_SECOND
+    memory.unwrap_or(f64::NAN) / 1024.0 * seconds * GB_SECOND_PRICE
 }

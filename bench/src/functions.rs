@@ -8,9 +8,9 @@ use serde_json::json;
 
 use crate::api::{Api, text};
 use crate::console::ConsoleClient;
-use crate::lambda::{Credentials, LambdaEnvironment};
+use crate::lambda::{LambdaEnvironment, SignedInUser};
 use crate::median;
-use crate::process::{mebibytes, own_binary};
+use crate::process::{memory_mib, sibling_binary};
 use crate::questions::Questions;
 
 const STARTS: usize = 101;
@@ -30,8 +30,8 @@ pub async fn run(questions: &Questions) -> Result<()> {
         LambdaEnvironment::start(&stack, data.path()).await?,
         Api::register_company(&stack.url, "bench").await?,
     );
-    let cookie = ConsoleClient::sign_in(&stack.url, "bench").await?.session_cookie;
-    let credentials = Credentials { token: owner.token.clone(), cookie };
+    let session_cookie = ConsoleClient::sign_in(&stack.url, "bench").await?.session_cookie;
+    let user = SignedInUser { access_token: owner.token.clone(), session_cookie };
     let mut ticket = String::new();
     let mut cold_starts = Vec::new();
     for n in 0..1000 {
@@ -40,7 +40,7 @@ pub async fn run(questions: &Questions) -> Result<()> {
             text(&owner.post("/api/v1/tickets", &questions.ticket(n)).await?["id"])
         );
         if INBOX_SIZES.contains(&(n + 1)) {
-            cold_starts.push((n + 1, time_cold_starts(&environment, &credentials, &ticket).await?));
+            cold_starts.push((n + 1, time_cold_starts(&environment, &user, &ticket).await?));
         }
     }
     for n in 0..100 {
@@ -67,7 +67,7 @@ pub async fn run(questions: &Questions) -> Result<()> {
         );
     }
     for binary in ["bare", "tickets", "console"] {
-        println!("Size of {binary}: {:.1} MB", own_binary(binary)?.metadata()?.len() as f64 / 1e6);
+        println!("Size of {binary}: {:.1} MB", sibling_binary(binary)?.metadata()?.len() as f64 / 1e6);
     }
 
     println!("Peak memory after {REQUESTS} requests:");
@@ -93,9 +93,9 @@ pub async fn run(questions: &Questions) -> Result<()> {
     ] {
         let mut function = environment.spawn(binary).await?;
         for _ in 0..REQUESTS {
-            function.get(&path.replace("/api/v1/tickets/TICKET", &ticket), &credentials).await?;
+            function.get(&path.replace("/api/v1/tickets/TICKET", &ticket), &user).await?;
         }
-        println!("  {:5.1} MiB  {binary:14} {path}", mebibytes(&function.process, "VmHWM")?);
+        println!("  {:5.1} MiB  {binary:14} {path}", memory_mib(&function.process, "VmHWM")?);
     }
     Ok(())
 }
@@ -103,7 +103,7 @@ pub async fn run(questions: &Questions) -> Result<()> {
 /// The median time in milliseconds from spawning to the first response, of `bare`, `tickets` and `console` in turn.
 async fn time_cold_starts(
     environment: &LambdaEnvironment,
-    credentials: &Credentials,
+    user: &SignedInUser,
     ticket: &str,
 ) -> Result<[f64; 3]> {
     let requests = [("bare", "/"), ("tickets", ticket), ("console", "/app")];
@@ -112,7 +112,7 @@ async fn time_cold_starts(
         for (times, (binary, path)) in times.iter_mut().zip(requests) {
             let start = Instant::now();
             let mut function = environment.spawn(binary).await?;
-            function.get(path, credentials).await?;
+            function.get(path, user).await?;
             times.push(start.elapsed().as_secs_f64() * 1000.0);
             function.process.kill().await?;
         }

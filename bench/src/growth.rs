@@ -26,13 +26,17 @@ pub struct Company {
     pub meter: Meter,
     pub owner: Api,
     console: ConsoleClient,
-    requests: Vec<(&'static str, Request)>,
+    operations: Vec<(&'static str, Operation)>,
     _data: TempDir,
 }
 
-enum Request {
+/// What is timed in each company.
+enum Operation {
+    /// Reads a path of the API as this caller.
     Get(Api, String),
+    /// Reads a page of the console.
     Page(&'static str),
+    /// Creates a ticket.
     Create,
     /// Changes the priority of the ticket at this path.
     Edit(String),
@@ -46,7 +50,7 @@ pub async fn run(questions: &Questions) -> Result<()> {
         Company::with_tickets(SIZES[1], questions).await?,
     ];
     println!("{:28} {:>24} {:>24}", "", "ms, and ratio", "units, and ratio");
-    for index in 0..companies[0].requests.len() {
+    for index in 0..companies[0].operations.len() {
         compare(&companies, index, questions).await?;
     }
     search::compare(&companies, questions).await
@@ -57,14 +61,14 @@ async fn compare(companies: &[Company; 2], index: usize, questions: &Questions) 
     for repeat in 0..REPEATS {
         for (side, company) in companies.iter().enumerate() {
             let start = Instant::now();
-            company.send(index, questions, 2 * repeat).await?;
+            company.perform(index, questions, 2 * repeat).await?;
             times[side].push(start.elapsed().as_secs_f64() * 1000.0);
             if repeat.is_multiple_of(20) {
                 units[side].push(company.measure_units(index, questions, 2 * repeat + 1).await?);
             }
         }
     }
-    print_row(companies[0].requests[index].0, times.map(median), units.map(median));
+    print_row(companies[0].operations[index].0, times.map(median), units.map(median));
     Ok(())
 }
 
@@ -78,7 +82,7 @@ impl Company {
         let (data, meter, start) = (tempfile::tempdir()?, Meter::default(), Instant::now());
         let stack = meter.stack(data.path()).await?;
         let owner = Api::register_company(&stack.url, "bench").await?;
-        let ((agent, agent_id), (_, helper_id)) =
+        let ((agent, agent_id), (_, collaborator_id)) =
             (owner.add_agent("agent").await?, owner.add_agent("helper").await?);
         let now = meter.clock.now();
         let past = |n: usize| {
@@ -103,12 +107,12 @@ impl Company {
         let open = owner.get("/api/v1/tickets?status=open&limit=60").await?;
         for ticket in open["data"].as_array().into_iter().flatten() {
             let membership =
-                format!("/api/v1/departments/{}/members/{helper_id}", text(&ticket["department_id"]));
+                format!("/api/v1/departments/{}/members/{collaborator_id}", text(&ticket["department_id"]));
             owner.call(Method::PUT, &membership, &json!({"role": "member"})).await?;
             owner
                 .post(
                     &format!("/api/v1/tickets/{}/collaborators", text(&ticket["id"])),
-                    &json!({"user_id": helper_id}),
+                    &json!({"user_id": collaborator_id}),
                 )
                 .await?;
         }
@@ -121,57 +125,60 @@ impl Company {
 
         let [id, requester, department] =
             ["id", "requester_id", "department_id"].map(|name| text(&open["data"][0][name]));
-        let get = |path: &str| Request::Get(owner.clone(), format!("/api/v1/{path}"));
+        let get = |path: &str| Operation::Get(owner.clone(), format!("/api/v1/{path}"));
         let list = |query: &str| get(&format!("tickets?{query}"));
-        let mut requests = vec![
+        let mut operations = vec![
             ("all", list("")),
             ("by status", list("status=open")),
             ("by assignee", list(&format!("assignee={agent_id}"))),
             ("unassigned", list("assignee=none")),
             ("by requester", list(&format!("requester={requester}"))),
             ("by department", list(&format!("department={department}"))),
-            ("by collaborator", list(&format!("collaborator={helper_id}"))),
-            ("an agent's", Request::Get(agent, "/api/v1/tickets".to_owned())),
+            ("by collaborator", list(&format!("collaborator={collaborator_id}"))),
+            ("an agent's", Operation::Get(agent, "/api/v1/tickets".to_owned())),
             ("sorted", list("sort=priority")),
         ];
-        for (name, request) in &requests {
-            let Request::Get(who, path) = request else { continue };
+        for (name, operation) in &operations {
+            let Operation::Get(who, path) = operation else { continue };
             let rows = who.get(path).await?["data"].as_array().map(Vec::len);
             ensure!(rows == Some(50), "{name} gave {rows:?} rows");
         }
-        requests.extend([
+        operations.extend([
             ("read", get(&format!("tickets/{id}"))),
-            ("inbox page", Request::Page("/app")),
+            ("inbox page", Operation::Page("/app")),
             ("view counts", get("views")),
             ("dashboard", get("dashboard")),
             ("report by day", get("reports?group_by=day")),
             ("report by agent", get("reports?group_by=agent")),
-            ("schedule, timed rules", Request::Schedule),
-            ("edit, with rules", Request::Edit(format!("/api/v1/tickets/{id}"))),
-            ("create, with rules", Request::Create),
+            ("schedule, timed rules", Operation::Schedule),
+            ("edit, with rules", Operation::Edit(format!("/api/v1/tickets/{id}"))),
+            ("create, with rules", Operation::Create),
         ]);
         let console = ConsoleClient::sign_in(&stack.url, "bench").await?;
-        Ok(Self { stack, meter, owner, console, requests, _data: data })
+        Ok(Self { stack, meter, owner, console, operations, _data: data })
     }
 
-    /// Sends the request at `index`. Consecutive values of `variant` make it a different change.
-    async fn send(&self, index: usize, questions: &Questions, variant: usize) -> Result<()> {
-        match &self.requests[index].1 {
-            Request::Get(who, path) => who.fetch(Method::GET, path, &Value::Null).await.map(drop),
-            Request::Page(path) => self.console.get(path).await.map(drop),
-            Request::Create => self.owner.post("/api/v1/tickets", &questions.ticket(variant)).await.map(drop),
-            Request::Edit(path) => {
+    /// Performs the operation at `index`. Consecutive values of `variant` make it a different change.
+    async fn perform(&self, index: usize, questions: &Questions, variant: usize) -> Result<()> {
+        match &self.operations[index].1 {
+            Operation::Get(who, path) => who.fetch(Method::GET, path, &Value::Null).await.map(drop),
+            Operation::Page(path) => self.console.get(path).await.map(drop),
+            Operation::Create => {
+                self.owner.post("/api/v1/tickets", &questions.ticket(variant)).await.map(drop)
+            }
+            Operation::Edit(path) => {
                 let edit = json!({"priority": (["low", "medium", "high"][variant % 3])});
                 self.owner.fetch(Method::PATCH, path, &edit).await.map(drop)
             }
-            Request::Schedule => self.stack.settle().await,
+            Operation::Schedule => self.stack.settle().await,
         }
     }
 
-    /// The units of a request and of its work in the stream.
+    /// The units of an operation and of its work in the stream.
     async fn measure_units(&self, index: usize, questions: &Questions, variant: usize) -> Result<f64> {
         self.stack.settle().await?;
-        let work = async { self.send(index, questions, variant).await.and(self.stack.drain_stream().await) };
+        let work =
+            async { self.perform(index, questions, variant).await.and(self.stack.drain_stream().await) };
         let uses = self.meter.measure(work).await?.1;
         Ok(uses.iter().filter(|used| !used.is_mail).map(|used| used.units).sum())
     }

@@ -7,7 +7,7 @@ use anyhow::{Result, ensure};
 use serde_json::json;
 
 use crate::api::{Api, text};
-use crate::process::{Server, command_at, own_binary};
+use crate::process::{Server, command_at, sibling_binary};
 use crate::questions::Questions;
 
 const TICKETS: usize = 10_000;
@@ -16,7 +16,7 @@ pub async fn run(questions: &Questions, earlier: Option<&Path>) -> Result<()> {
     let folder = tempfile::tempdir()?;
     let file = folder.path().join("tickets.csv");
     questions.write_csv(&file, TICKETS)?;
-    let seconds = time_import(&own_binary("deskless")?, &file).await?;
+    let seconds = time_import(&sibling_binary("deskless")?, &file).await?;
     println!("{TICKETS} tickets: {seconds:.1} s");
     if let Some(earlier) = earlier {
         let earlier = time_import(earlier, &file).await?;

@@ -10,7 +10,7 @@ use anyhow::{Result, ensure};
 use serde_json::json;
 
 use crate::api::{Api, text};
-use crate::process::{Server, command, mebibytes};
+use crate::process::{Server, command, memory_mib};
 use crate::questions::Questions;
 
 const ROWS: usize = 100_000;
@@ -31,8 +31,8 @@ pub async fn run(questions: &Questions) -> Result<()> {
         let mut process = import.env("DESKLESS_TOKEN", text(&key["key"])).stdout(Stdio::piped()).spawn()?;
         let (mut resident, mut allocated) = (0.0_f64, 0.0_f64);
         while process.try_wait()?.is_none() {
-            resident = resident.max(mebibytes(&process, "VmHWM").unwrap_or(0.0));
-            allocated = allocated.max(mebibytes(&process, "RssAnon").unwrap_or(0.0));
+            resident = resident.max(memory_mib(&process, "VmHWM").unwrap_or(0.0));
+            allocated = allocated.max(memory_mib(&process, "RssAnon").unwrap_or(0.0));
             tokio::time::sleep(Duration::from_millis(20)).await;
         }
         let summary = process.wait_with_output().await?.stdout;

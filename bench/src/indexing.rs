@@ -10,7 +10,7 @@ use reqwest::Method;
 use serde_json::{Value, json};
 
 use crate::api::{Api, text};
-use crate::cost::{READ_UNIT, WRITE_UNIT};
+use crate::cost::{READ_UNIT_PRICE, WRITE_UNIT_PRICE};
 use crate::meter::Meter;
 use crate::questions::Questions;
 
@@ -113,7 +113,7 @@ impl Company {
 impl Units {
     fn report(&self, name: &str, count: usize) {
         let (written, read) = (self.written / count as f64, self.read / count as f64);
-        let price = written + read * READ_UNIT / WRITE_UNIT;
+        let price = written + read * READ_UNIT_PRICE / WRITE_UNIT_PRICE;
         println!("{name}: {written:.1} write and {read:.1} read units, the price of {price:.1} write units");
     }
 }

@@ -32,16 +32,19 @@ pub struct LambdaEnvironment(Vec<(String, String)>);
 
 impl LambdaEnvironment {
     pub async fn start(stack: &Stack, folder: &Path) -> Result<Self> {
-        let own = rcgen::generate_simple_self_signed(["127.0.0.1".to_owned()])?;
+        let certified = rcgen::generate_simple_self_signed(["127.0.0.1".to_owned()])?;
         let (roots, system) = (
             folder.join("roots.pem"),
             SYSTEM_ROOTS.iter().find_map(|file| std::fs::read_to_string(file).ok()),
         );
-        std::fs::write(&roots, system.context("the system has no root certificates")? + &own.cert.pem())?;
+        std::fs::write(
+            &roots,
+            system.context("the system has no root certificates")? + &certified.cert.pem(),
+        )?;
         let config = ServerConfig::builder_with_provider(default_provider().into())
             .with_safe_default_protocol_versions()?
             .with_no_client_auth()
-            .with_single_cert(vec![own.cert.der().clone()], own.signing_key.into())?;
+            .with_single_cert(vec![certified.cert.der().clone()], certified.signing_key.into())?;
         let listener = TlsListener(TcpListener::bind("127.0.0.1:0").await?, Arc::new(config).into());
 
         let file = std::fs::read_to_string(stack.env_file.as_ref().context("the engines are not exposed")?)?;
@@ -50,11 +53,11 @@ impl LambdaEnvironment {
         variables
             .push(("AWS_ENDPOINT_URL_DYNAMODB".to_owned(), format!("https://{}", listener.local_addr()?)));
         variables.push(("SSL_CERT_FILE".to_owned(), roots.display().to_string()));
-        tokio::spawn(axum::serve(listener, table(stack.engine.clone())).into_future());
+        tokio::spawn(axum::serve(listener, table_router(stack.engine.clone())).into_future());
         Ok(Self(variables))
     }
 
-    pub async fn spawn(&self, binary: &str) -> Result<Function> {
+    pub async fn spawn(&self, binary: &str) -> Result<RunningFunction> {
         let ((events, waiting), (respond, responses)) =
             (mpsc::unbounded_channel::<String>(), mpsc::unbounded_channel());
         let waiting = Arc::new(Mutex::new(waiting));
@@ -88,30 +91,30 @@ impl LambdaEnvironment {
             ]);
         let listener = listener.tap_io(|connection| drop(connection.set_nodelay(true)));
         let runtime = tokio::spawn(async { drop(axum::serve(listener, routes).await) });
-        Ok(Function { process: lambda.spawn()?, events, responses, runtime })
+        Ok(RunningFunction { process: lambda.spawn()?, events, responses, runtime })
     }
 }
 
-/// The API reads the first, and the console the second.
-pub struct Credentials {
-    pub token: String,
-    pub cookie: String,
+/// The caller of a function. Every request carries both values, because the function may be an API or the console.
+pub struct SignedInUser {
+    pub access_token: String,
+    pub session_cookie: String,
 }
 
-pub struct Function {
+pub struct RunningFunction {
     pub process: Child,
     events: mpsc::UnboundedSender<String>,
     responses: mpsc::UnboundedReceiver<String>,
     runtime: JoinHandle<()>,
 }
 
-impl Function {
-    pub async fn get(&mut self, url: &str, credentials: &Credentials) -> Result<()> {
+impl RunningFunction {
+    pub async fn get(&mut self, url: &str, user: &SignedInUser) -> Result<()> {
         let (path, query) = url.split_once('?').unwrap_or((url, ""));
         let event = json!({
             "version": "2.0", "rawPath": path, "rawQueryString": query, "isBase64Encoded": false,
-            "headers": {"host": "desk.example.com", "authorization": format!("Bearer {}", credentials.token)},
-            "cookies": [credentials.cookie],
+            "headers": {"host": "desk.example.com", "authorization": format!("Bearer {}", user.access_token)},
+            "cookies": [user.session_cookie],
             "requestContext": {"http": {"method": "GET", "path": path, "sourceIp": "203.0.113.7"}, "stage": "$default", "timeEpoch": 0},
         });
         self.events.send(event.to_string())?;
@@ -129,13 +132,14 @@ impl Function {
     }
 }
 
-impl Drop for Function {
+impl Drop for RunningFunction {
     fn drop(&mut self) {
         self.runtime.abort();
     }
 }
 
-fn table(engine: Engine) -> Router {
+/// Answers DynamoDB's requests from the local engine.
+fn table_router(engine: Engine) -> Router {
     Router::new().fallback(async move |headers: HeaderMap, body: String| {
         let target = headers.get("x-amz-target").and_then(|target| target.to_str().ok()?.rsplit('.').next());
         let call = TableCall {

@@ -9,7 +9,7 @@ use serde_json::Value;
 
 use crate::api::Api;
 use crate::median;
-use crate::process::{Server, cpu_seconds, mebibytes};
+use crate::process::{Server, cpu_seconds, memory_mib};
 use crate::questions::Questions;
 
 const IDLE: Duration = Duration::from_secs(20);
@@ -33,7 +33,7 @@ pub async fn run(questions: &Questions, beside: Option<u16>) -> Result<()> {
     let share = 100.0 * (cpu_seconds(&server.process)? - busy) / IDLE.as_secs_f64();
     println!(
         "Idle: ready in {ready:.2} s, {:.0} MiB, {share:.2}% of a core",
-        mebibytes(&server.process, "VmRSS")?
+        memory_mib(&server.process, "VmRSS")?
     );
 
     let slug = format!("bench{}", fastrand::u32(..));

@@ -29,7 +29,7 @@ use crate::questions::Questions;
 #[command(bin_name = "scripts/bench.sh")]
 struct Arguments {
     /// All of them by default
-    parts: Vec<Part>,
+    parts: Vec<Benchmark>,
     /// A CSV file whose first column gives the tickets their text. Without it the words are invented
     #[arg(long, value_name = "FILE")]
     questions: Option<PathBuf>,
@@ -45,7 +45,7 @@ struct Arguments {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]
-enum Part {
+enum Benchmark {
     /// Cold start and peak memory under a stand-in for Lambda
     Functions,
     /// `deskless serve`, idle and under load
@@ -72,19 +72,21 @@ enum Part {
 async fn main() -> Result<()> {
     let Arguments { parts, questions, beside, earlier, small_disk } = Arguments::parse();
     let questions = questions.map_or_else(|| Ok(Questions::invented()), |file| Questions::read(&file))?;
-    for part in Part::value_variants().iter().filter(|part| parts.is_empty() || parts.contains(part)) {
-        println!("\n== {part:?}");
-        match part {
-            Part::Functions => functions::run(&questions).await?,
-            Part::Local => local::run(&questions, beside).await?,
-            Part::Growth => growth::run(&questions).await?,
-            Part::Indexing => indexing::run(&questions).await?,
-            Part::Inbox => inbox::run(&questions).await?,
-            Part::Latency => latency::run(&questions).await?,
-            Part::Import => import::run(&questions, earlier.as_deref()).await?,
-            Part::ImportMemory => import_memory::run(&questions).await?,
-            Part::Cost => cost::run(&questions).await?,
-            Part::Crashes => crashes::run(small_disk.as_deref()).await?,
+    for benchmark in
+        Benchmark::value_variants().iter().filter(|benchmark| parts.is_empty() || parts.contains(benchmark))
+    {
+        println!("\n== {benchmark:?}");
+        match benchmark {
+            Benchmark::Functions => functions::run(&questions).await?,
+            Benchmark::Local => local::run(&questions, beside).await?,
+            Benchmark::Growth => growth::run(&questions).await?,
+            Benchmark::Indexing => indexing::run(&questions).await?,
+            Benchmark::Inbox => inbox::run(&questions).await?,
+            Benchmark::Latency => latency::run(&questions).await?,
+            Benchmark::Import => import::run(&questions, earlier.as_deref()).await?,
+            Benchmark::ImportMemory => import_memory::run(&questions).await?,
+            Benchmark::Cost => cost::run(&questions).await?,
+            Benchmark::Crashes => crashes::run(small_disk.as_deref()).await?,
         }
     }
     Ok(())

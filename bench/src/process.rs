@@ -7,12 +7,12 @@ use anyhow::{Context, Result};
 use tokio::io::{AsyncBufReadExt, BufReader, Lines};
 use tokio::process::{Child, ChildStdout, Command};
 
-pub fn own_binary(name: &str) -> Result<PathBuf> {
+pub fn sibling_binary(name: &str) -> Result<PathBuf> {
     Ok(std::env::current_exe()?.with_file_name(name))
 }
 
 pub fn command(binary: &str) -> Result<Command> {
-    Ok(command_at(&own_binary(binary)?))
+    Ok(command_at(&sibling_binary(binary)?))
 }
 
 pub fn command_at(binary: &Path) -> Command {
@@ -21,10 +21,10 @@ pub fn command_at(binary: &Path) -> Command {
     command
 }
 
-/// `figure` is `VmRSS` for now, or `VmHWM` for the peak.
-pub fn mebibytes(process: &Child, figure: &str) -> Result<f64> {
+/// `field` names a line of `/proc/PID/status`, such as `VmRSS` for the current size or `VmHWM` for the peak.
+pub fn memory_mib(process: &Child, field: &str) -> Result<f64> {
     let status = read_proc_file(process, "status")?;
-    let line = status.lines().find(|line| line.starts_with(figure));
+    let line = status.lines().find(|line| line.starts_with(field));
     Ok(line.and_then(|line| line.split_whitespace().nth(1)).context("no such figure")?.parse::<f64>()?
         / 1024.0)
 }
@@ -53,7 +53,7 @@ pub struct Server {
 
 impl Server {
     pub async fn start(data: &Path) -> Result<Self> {
-        Self::start_binary(&own_binary("deskless")?, data).await
+        Self::start_binary(&sibling_binary("deskless")?, data).await
     }
 
     pub async fn start_binary(deskless: &Path, data: &Path) -> Result<Self> {
