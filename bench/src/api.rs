@@ -47,6 +47,11 @@ impl Api {
         Ok((agent, text(&me["id"]).to_owned()))
     }
 
+    pub async fn create_admin_key(&self) -> Result<String> {
+        let created = self.post("/api/v1/api-keys", &json!({"name": "Import", "role": "admin"})).await?;
+        Ok(text(&created["key"]).to_owned())
+    }
+
     /// Returns the same person's client for a server at another URL.
     pub fn with_url(&self, url: &str) -> Self {
         Self { url: url.to_owned(), ..self.clone() }

@@ -12,7 +12,7 @@ use reqwest::Method;
 use serde_json::{Value, json};
 
 use crate::api::{Api, text};
-use crate::meter::{CapacityUse, Meter};
+use crate::meter::{CapacityUse, Meter, total_units};
 use crate::questions::Questions;
 
 const TICKETS: usize = 1000;
@@ -148,7 +148,7 @@ async fn measure_article_search(meter: &Meter, owner: &Api, questions: &Question
 
 async fn print_read_units(meter: &Meter, reader: &Api, name: &str, path: &str) -> Result<()> {
     let uses = meter.measure(reader.fetch(Method::GET, path, &Value::Null)).await?.1;
-    println!("{name}: {} read units", uses.iter().map(|used| used.units).sum::<f64>());
+    println!("{name}: {} read units", total_units(&uses));
     Ok(())
 }
 

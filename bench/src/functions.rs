@@ -9,9 +9,9 @@ use serde_json::json;
 use crate::api::{Api, text};
 use crate::console::ConsoleClient;
 use crate::lambda::{LambdaEnvironment, SignedInUser};
-use crate::median;
 use crate::process::{memory_mib, sibling_binary};
 use crate::questions::Questions;
+use crate::{median, milliseconds_since};
 
 const STARTS: usize = 101;
 const REQUESTS: usize = 100;
@@ -113,7 +113,7 @@ async fn time_cold_starts(
             let start = Instant::now();
             let mut function = environment.spawn(binary).await?;
             function.get(path, user).await?;
-            times.push(start.elapsed().as_secs_f64() * 1000.0);
+            times.push(milliseconds_since(start));
             function.process.kill().await?;
         }
     }

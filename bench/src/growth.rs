@@ -12,7 +12,7 @@ use crate::api::{Api, text};
 use crate::console::ConsoleClient;
 use crate::meter::Meter;
 use crate::questions::Questions;
-use crate::{median, search};
+use crate::{median, milliseconds_since, search};
 
 const SIZES: [usize; 2] = [10_000, 100_000];
 const UNFINISHED: usize = 500;
@@ -62,7 +62,7 @@ async fn compare(companies: &[Company; 2], index: usize, questions: &Questions) 
         for (side, company) in companies.iter().enumerate() {
             let start = Instant::now();
             company.perform(index, questions, 2 * repeat).await?;
-            times[side].push(start.elapsed().as_secs_f64() * 1000.0);
+            times[side].push(milliseconds_since(start));
             if repeat.is_multiple_of(20) {
                 units[side].push(company.measure_units(index, questions, 2 * repeat + 1).await?);
             }

@@ -4,9 +4,8 @@ use std::path::Path;
 use std::time::Instant;
 
 use anyhow::{Result, ensure};
-use serde_json::json;
 
-use crate::api::{Api, text};
+use crate::api::Api;
 use crate::process::{Server, command_at, sibling_binary};
 use crate::questions::Questions;
 
@@ -29,9 +28,9 @@ async fn time_import(deskless: &Path, file: &Path) -> Result<f64> {
     let data = tempfile::tempdir()?;
     let server = Server::start_binary(deskless, data.path()).await?;
     let owner = Api::register_company(&server.url, "importer").await?;
-    let key = owner.post("/api/v1/api-keys", &json!({"name": "Import", "role": "admin"})).await?;
+    let key = owner.create_admin_key().await?;
     let mut import = command_at(deskless);
-    import.arg("import").arg(file).args(["--url", &server.url]).env("DESKLESS_TOKEN", text(&key["key"]));
+    import.arg("import").arg(file).args(["--url", &server.url]).env("DESKLESS_TOKEN", &key);
 
     let start = Instant::now();
     let output = import.output().await?;

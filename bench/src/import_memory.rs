@@ -9,7 +9,7 @@ use std::time::Duration;
 use anyhow::{Result, ensure};
 use serde_json::json;
 
-use crate::api::{Api, text};
+use crate::api::Api;
 use crate::process::{Server, command, memory_mib};
 use crate::questions::Questions;
 
@@ -19,7 +19,7 @@ pub async fn run(questions: &Questions) -> Result<()> {
     let folder = tempfile::tempdir()?;
     let server = Server::start(&folder.path().join("data")).await?;
     let owner = Api::register_company(&server.url, "importer").await?;
-    let key = owner.post("/api/v1/api-keys", &json!({"name": "Import", "role": "admin"})).await?;
+    let key = owner.create_admin_key().await?;
     let (csv, lines) = (folder.path().join("tickets.csv"), folder.path().join("tickets.jsonl"));
     // A file without ids takes the most memory.
     questions.write_csv(&csv, ROWS)?;
@@ -28,7 +28,7 @@ pub async fn run(questions: &Questions) -> Result<()> {
     for (name, file) in [("CSV", csv), ("JSON Lines", lines)] {
         let mut import = command("deskless")?;
         import.arg("import").arg(&file).args(["--url", &server.url, "--dry-run"]);
-        let mut process = import.env("DESKLESS_TOKEN", text(&key["key"])).stdout(Stdio::piped()).spawn()?;
+        let mut process = import.env("DESKLESS_TOKEN", &key).stdout(Stdio::piped()).spawn()?;
         let (mut resident, mut allocated) = (0.0_f64, 0.0_f64);
         while process.try_wait()?.is_none() {
             resident = resident.max(memory_mib(&process, "VmHWM").unwrap_or(0.0));

@@ -9,9 +9,9 @@ use serde_json::json;
 
 use crate::api::{Api, text};
 use crate::console::ConsoleClient;
-use crate::median;
-use crate::meter::Meter;
+use crate::meter::{Meter, total_units};
 use crate::questions::Questions;
+use crate::{median, milliseconds_since};
 
 /// How many tickets are added before each measurement, and with which status.
 const STEPS: [(usize, &str); 5] =
@@ -85,10 +85,10 @@ async fn measure_page(meter: &Meter, console: &ConsoleClient, name: &str, path: 
     for _ in 0..REPEATS {
         let start = Instant::now();
         console.get(path).await?;
-        times.push(start.elapsed().as_secs_f64() * 1000.0);
+        times.push(milliseconds_since(start));
     }
     let (html, calls) = meter.measure(console.get(path)).await?;
-    let units: f64 = calls.iter().map(|call| call.units).sum();
+    let units = total_units(&calls);
     println!("  {name:20} {:7.1} ms {units:7.1} units {:3} KB", median(times), html.len() / 1000);
     Ok(())
 }

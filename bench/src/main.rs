@@ -19,6 +19,7 @@ mod questions;
 mod search;
 
 use std::path::PathBuf;
+use std::time::Instant;
 
 use anyhow::Result;
 use clap::{Parser, ValueEnum};
@@ -90,6 +91,10 @@ async fn main() -> Result<()> {
         }
     }
     Ok(())
+}
+
+fn milliseconds_since(start: Instant) -> f64 {
+    start.elapsed().as_secs_f64() * 1000.0
 }
 
 fn median(figures: impl IntoIterator<Item = f64>) -> f64 {

@@ -24,6 +24,10 @@ pub struct CapacityUse {
     pub units: f64,
 }
 
+pub fn total_units(uses: &[CapacityUse]) -> f64 {
+    uses.iter().map(|used| used.units).sum()
+}
+
 #[derive(Default, Clone)]
 pub struct Meter {
     /// The clock of its stack.

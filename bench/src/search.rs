@@ -7,12 +7,13 @@ use std::time::Instant;
 
 use anyhow::{Result, ensure};
 use reqwest::Method;
-use serde_json::{Value, json};
+use serde_json::Value;
 
 use crate::api::text;
 use crate::growth::{Company, print_row};
-use crate::median;
+use crate::meter::total_units;
 use crate::questions::Questions;
+use crate::{median, milliseconds_since};
 
 const ROUNDS: usize = 61;
 const NEW_TICKETS_PER_ROUND: usize = 17;
@@ -63,11 +64,11 @@ pub async fn compare(companies: &[Company; 2], questions: &Questions) -> Result<
                 let (page, uses) = meter.measure(owner.get(&path)).await?;
                 let found = page["data"].as_array().map_or(0, Vec::len);
                 ensure!(found == expected, "{name} gave {found} rows");
-                units[index][side] += uses.iter().map(|used| used.units).sum::<f64>() / ROUNDS as f64;
+                units[index][side] += total_units(&uses) / ROUNDS as f64;
 
                 let start = Instant::now();
                 owner.fetch(Method::GET, &path, &Value::Null).await?;
-                times[index][side].push(start.elapsed().as_secs_f64() * 1000.0);
+                times[index][side].push(milliseconds_since(start));
             }
         }
     }
@@ -84,7 +85,6 @@ async fn add_tickets(company: &Company, questions: &Questions, round: usize) -> 
         ticket
     };
     let first = round * NEW_TICKETS_PER_ROUND;
-    let tickets: Vec<_> = (first..first + NEW_TICKETS_PER_ROUND).map(ticket).collect();
-    company.owner.post("/api/v1/imports", &json!({"tickets": tickets})).await?;
+    company.owner.import(first..first + NEW_TICKETS_PER_ROUND, ticket).await?;
     company.stack.settle().await
 }
