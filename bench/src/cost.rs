@@ -60,8 +60,8 @@ async fn measure_lifecycles(
     pause: Duration,
 ) -> Result<Api> {
     let owner = Api::register_company(&stack.url, "bench").await?;
-    let ((agent, agent_id), customer) =
-        (owner.add_agent("agent").await?, Api::register(&stack.url, "customer").await?);
+    let (agent, agent_id) = owner.add_agent("agent").await?;
+    let customer = Api::register(&stack.url, "customer").await?;
     stack.settle().await?;
 
     let ticket_lifecycle = async |n: usize| {
@@ -93,8 +93,15 @@ async fn measure_lifecycles(
         }
         Ok(())
     };
+    let (_, uses) = meter.measure(all).await?;
+    let emails = std::fs::read_dir(data.join("outbox"))?.count();
+    print_lifecycle_costs(uses, emails);
+    Ok(owner)
+}
+
+fn print_lifecycle_costs(uses: Vec<CapacityUse>, emails: usize) {
     // The schedule runs whether or not there are tickets, and is part of the idle cost.
-    let uses = meter.measure(all).await?.1.into_iter().filter(|used| used.function != "schedule");
+    let uses = uses.into_iter().filter(|used| used.function != "schedule");
     let (mail, rest): (Vec<_>, Vec<_>) = uses.partition(|used| used.is_mail);
 
     let (tickets, requests) = (TICKETS as f64, CHANGES + READS as f64);
@@ -119,9 +126,7 @@ async fn measure_lifecycles(
         table + lambda + gateway
     );
     let (table, waiting) = price(&mail);
-    let sent = std::fs::read_dir(data.join("outbox"))?.count();
-    println!("Their {sent} emails, before SES's own charge and time: ${:.3}", table + waiting);
-    Ok(owner)
+    println!("Their {emails} emails, before SES's own charge and time: ${:.3}", table + waiting);
 }
 
 async fn measure_idle_month(stack: &Stack, meter: &Meter) -> Result<()> {

@@ -26,37 +26,41 @@ pub async fn run(questions: &Questions) -> Result<()> {
         ..Options::new(data.path().to_owned())
     })
     .await?;
-    let (environment, owner) = (
-        LambdaEnvironment::start(&stack, data.path()).await?,
-        Api::register_company(&stack.url, "bench").await?,
-    );
+    let environment = LambdaEnvironment::start(&stack, data.path()).await?;
+    let owner = Api::register_company(&stack.url, "bench").await?;
     let session_cookie = ConsoleClient::sign_in(&stack.url, "bench").await?.session_cookie;
     let user = SignedInUser { access_token: owner.token.clone(), session_cookie };
     let mut ticket = String::new();
     let mut cold_starts = Vec::new();
     for n in 0..1000 {
-        ticket = format!(
-            "/api/v1/tickets/{}",
-            text(&owner.post("/api/v1/tickets", &questions.ticket(n)).await?["id"])
-        );
+        let created = owner.post("/api/v1/tickets", &questions.ticket(n)).await?;
+        ticket = format!("/api/v1/tickets/{}", text(&created["id"]));
         if INBOX_SIZES.contains(&(n + 1)) {
             cold_starts.push((n + 1, time_cold_starts(&environment, &user, &ticket).await?));
         }
     }
+    add_comments_and_file(&owner, &ticket, questions).await?;
+    stack.settle().await?;
+
+    print_cold_starts(cold_starts)?;
+    print_peak_memory(&environment, &user, &ticket).await
+}
+
+/// `ticket` is the ticket's path.
+async fn add_comments_and_file(owner: &Api, ticket: &str, questions: &Questions) -> Result<()> {
     for n in 0..100 {
         owner.post(&format!("{ticket}/comments"), &json!({"body": questions.message(n)})).await?;
     }
-    let file = owner
-        .post(
-            &format!("{ticket}/attachments"),
-            &json!({"filename": "a", "mime_type": "text/plain", "size_bytes": 1}),
-        )
-        .await?;
-    let put = reqwest::Client::builder().no_proxy().build()?.put(text(&file["upload_url"])).body("a");
+    let file = json!({"filename": "a", "mime_type": "text/plain", "size_bytes": 1});
+    let upload = owner.post(&format!("{ticket}/attachments"), &file).await?;
+    let put = reqwest::Client::builder().no_proxy().build()?.put(text(&upload["upload_url"])).body("a");
     put.header("content-type", "text/plain").header("if-none-match", "*").send().await?.error_for_status()?;
-    owner.post(&format!("{ticket}/attachments/{}/complete", text(&file["id"])), &json!({})).await?;
-    stack.settle().await?;
+    owner.post(&format!("{ticket}/attachments/{}/complete", text(&upload["id"])), &json!({})).await?;
+    Ok(())
+}
 
+/// Each entry has a number of unfinished tickets, and the result of [`time_cold_starts`] at that number.
+fn print_cold_starts(cold_starts: Vec<(usize, [f64; 3])>) -> Result<()> {
     println!("Cold starts, median of {STARTS}:");
     for (tickets, [bare, own, console]) in cold_starts {
         let beside_bare = |took: f64| format!("{took:.1} ms, ratio {:.2}", took / bare);
@@ -69,7 +73,10 @@ pub async fn run(questions: &Questions) -> Result<()> {
     for binary in ["bare", "tickets", "console"] {
         println!("Size of {binary}: {:.1} MB", sibling_binary(binary)?.metadata()?.len() as f64 / 1e6);
     }
+    Ok(())
+}
 
+async fn print_peak_memory(environment: &LambdaEnvironment, user: &SignedInUser, ticket: &str) -> Result<()> {
     println!("Peak memory after {REQUESTS} requests:");
     for (binary, path) in [
         ("bare", "/"),
@@ -93,7 +100,7 @@ pub async fn run(questions: &Questions) -> Result<()> {
     ] {
         let mut function = environment.spawn(binary).await?;
         for _ in 0..REQUESTS {
-            function.get(&path.replace("/api/v1/tickets/TICKET", &ticket), &user).await?;
+            function.get(&path.replace("/api/v1/tickets/TICKET", ticket), user).await?;
         }
         println!("  {:5.1} MiB  {binary:14} {path}", memory_mib(&function.process, "VmHWM")?);
     }

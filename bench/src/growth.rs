@@ -3,6 +3,7 @@
 use std::time::{Duration, Instant};
 
 use anyhow::{Result, ensure};
+use deskless_domain::time::Time;
 use deskless_local::Stack;
 use reqwest::Method;
 use serde_json::{Value, json};
@@ -79,42 +80,21 @@ pub fn print_row(name: &str, times: [f64; 2], units: [f64; 2]) {
 
 impl Company {
     async fn with_tickets(size: usize, questions: &Questions) -> Result<Self> {
-        let (data, meter, start) = (tempfile::tempdir()?, Meter::default(), Instant::now());
+        let data = tempfile::tempdir()?;
+        let meter = Meter::default();
+        let start = Instant::now();
         let stack = meter.stack(data.path()).await?;
         let owner = Api::register_company(&stack.url, "bench").await?;
-        let ((agent, agent_id), (_, collaborator_id)) =
-            (owner.add_agent("agent").await?, owner.add_agent("helper").await?);
+        let (agent, agent_id) = owner.add_agent("agent").await?;
+        let (_, collaborator_id) = owner.add_agent("helper").await?;
         let now = meter.clock.now();
-        let past = |n: usize| {
-            let statuses: &[_] = if n < size - UNFINISHED {
-                &["resolved", "closed", "closed", "closed"]
-            } else {
-                &["open", "in_progress"]
-            };
-            let mut ticket = search::ticket(questions, n, size);
-            ticket["external_id"] = n.to_string().into();
-            ticket["status"] = statuses[n % statuses.len()].into();
-            ticket["created_at"] = json!(now - HISTORY / size as u32 * (size - n) as u32);
-            ticket["assignee"] = json!((!n.is_multiple_of(3)).then_some("agent"));
-            ticket["department"] = format!("Team {}", n % 5).into();
-            ticket["requester_email"] = format!("customer{}@example.com", n % 101).into();
-            ticket
-        };
         for first in (0..size).step_by(1000) {
-            owner.import(first..first + 1000, past).await?;
+            owner.import(first..first + 1000, |n| past_ticket(questions, n, size, now)).await?;
             stack.settle().await?;
         }
         let open = owner.get("/api/v1/tickets?status=open&limit=60").await?;
         for ticket in open["data"].as_array().into_iter().flatten() {
-            let membership =
-                format!("/api/v1/departments/{}/members/{collaborator_id}", text(&ticket["department_id"]));
-            owner.call(Method::PUT, &membership, &json!({"role": "member"})).await?;
-            owner
-                .post(
-                    &format!("/api/v1/tickets/{}/collaborators", text(&ticket["id"])),
-                    &json!({"user_id": collaborator_id}),
-                )
-                .await?;
+            add_collaborator(&owner, ticket, &collaborator_id).await?;
         }
         add_views_and_rules(&owner).await?;
         stack.settle().await?;
@@ -182,6 +162,32 @@ impl Company {
         let uses = self.meter.measure(work).await?.1;
         Ok(uses.iter().filter(|used| !used.is_mail).map(|used| used.units).sum())
     }
+}
+
+/// Ticket `n` of `size`, for an import. Only the newest [`UNFINISHED`] tickets are open or in progress.
+fn past_ticket(questions: &Questions, n: usize, size: usize, now: Time) -> Value {
+    let statuses: &[_] = if n < size - UNFINISHED {
+        &["resolved", "closed", "closed", "closed"]
+    } else {
+        &["open", "in_progress"]
+    };
+    let mut ticket = search::ticket(questions, n, size);
+    ticket["external_id"] = n.to_string().into();
+    ticket["status"] = statuses[n % statuses.len()].into();
+    ticket["created_at"] = json!(now - HISTORY / size as u32 * (size - n) as u32);
+    ticket["assignee"] = json!((!n.is_multiple_of(3)).then_some("agent"));
+    ticket["department"] = format!("Team {}", n % 5).into();
+    ticket["requester_email"] = format!("customer{}@example.com", n % 101).into();
+    ticket
+}
+
+/// Makes the agent a member of the ticket's department, and then a collaborator on the ticket.
+async fn add_collaborator(owner: &Api, ticket: &Value, agent_id: &str) -> Result<()> {
+    let membership = format!("/api/v1/departments/{}/members/{agent_id}", text(&ticket["department_id"]));
+    owner.call(Method::PUT, &membership, &json!({"role": "member"})).await?;
+    let collaborators = format!("/api/v1/tickets/{}/collaborators", text(&ticket["id"]));
+    owner.post(&collaborators, &json!({"user_id": agent_id})).await?;
+    Ok(())
 }
 
 async fn add_views_and_rules(owner: &Api) -> Result<()> {
