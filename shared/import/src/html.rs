@@ -2,7 +2,7 @@
 
 const BLOCK_TAGS: [&str; 9] = ["div", "p", "html", "body", "table", "span", "ul", "ol", "blockquote"];
 
-/// Converts text that contains any HTML tag. This is for a system that usually writes HTML.
+/// Converts text that contains a common HTML tag. This is for a system that usually writes HTML.
 pub fn to_text_if_tagged(text: &str) -> String {
     let lower = text.to_ascii_lowercase();
     let closes = |tag: &&str| lower.contains(&format!("</{tag}>"));
