@@ -40,7 +40,7 @@ impl RequestContext {
             }
             RateLimitKind::Login(_) | RateLimitKind::Refresh(_) => return Ok(()),
         };
-        match rate_limit(kind, &self.client(), allowed, MINUTE) {
+        match rate_limit(RateLimitKey::new(kind, &self.client(), MINUTE), allowed) {
             Some(rate) => refuse_if_limited(self.app.table.record_hit(&rate, self.app.clock.now()).await?),
             None => Ok(()),
         }
@@ -53,8 +53,8 @@ impl RequestContext {
 }
 
 /// `None` for a limit that is turned off.
-pub(crate) fn rate_limit(kind: &str, subject: &str, allowed: usize, window: Duration) -> Option<RateLimit> {
-    (allowed > 0).then(|| RateLimit::new(RateLimitKey::new(kind, subject, window), allowed))
+pub(crate) fn rate_limit(key: RateLimitKey, allowed: usize) -> Option<RateLimit> {
+    (allowed > 0).then(|| RateLimit::new(key, allowed))
 }
 
 /// An IPv6 client usually has a whole /64 to pick addresses from.

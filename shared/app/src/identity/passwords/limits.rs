@@ -12,7 +12,7 @@ use deskless_auth::policy::Protected;
 use deskless_domain::id::PersonId;
 use deskless_domain::identity::person::Person;
 use deskless_domain::identity::session::KnownClient;
-use deskless_store::{RateLimit, Transaction, keys};
+use deskless_store::{RateLimit, RateLimitKey, Transaction, keys};
 use futures::future::try_join_all;
 
 use crate::context::UnitOfWork;
@@ -32,16 +32,13 @@ impl<'c> PasswordLimits<'c> {
     pub fn new(context: &'c RequestContext, account: &str, is_known_client: bool) -> Self {
         let allowed = &context.settings().rates;
         let client = context.client();
-        let mut rates =
-            vec![rate_limit("password", &format!("{client} {account}"), allowed.password_failures, MINUTE)];
+        let per_pair = RateLimitKey::new("password", &format!("{client} {account}"), MINUTE);
+        let mut rates = vec![rate_limit(per_pair, allowed.password_failures)];
         if !is_known_client {
-            rates.push(rate_limit("password-client", &client, allowed.password_failures_per_client, MINUTE));
-            rates.push(rate_limit(
-                "password-account",
-                account,
-                allowed.password_failures_per_account,
-                60 * MINUTE,
-            ));
+            let per_client = RateLimitKey::new("password-client", &client, MINUTE);
+            let per_account = RateLimitKey::new("password-account", account, Duration::from_hours(1));
+            rates.push(rate_limit(per_client, allowed.password_failures_per_client));
+            rates.push(rate_limit(per_account, allowed.password_failures_per_account));
         }
         Self { context, rates: rates.into_iter().flatten().collect() }
     }

@@ -8,12 +8,13 @@ use deskless_domain::id::CompanyId;
 use deskless_domain::jobs::{Job, JobId, Progress, Task};
 use deskless_domain::mail::{EmailJob, TicketEmail, Trigger};
 use deskless_domain::time::Time;
-use deskless_store::{RateLimit, RateLimitKey, keys};
+use deskless_store::{RateLimitKey, keys};
 
 use super::draft::{Draft, MailRateLimit};
 use super::mailer::Mailer;
 use super::transport::SenderKind;
 use crate::Result;
+use crate::context::rate_limits::rate_limit;
 
 // A job's phase says which limits have counted its email, so that a retry is not counted again.
 const UNCOUNTED: u8 = 0;
@@ -117,10 +118,9 @@ impl Mailer {
             MailRateLimit::Customer => rates.customer_mails,
             MailRateLimit::Staff => rates.staff_mails,
         };
-        if allowed == 0 {
+        let Some(rate) = rate_limit(hourly_limit_key(topic, &draft.mail.to), allowed) else {
             return Ok(false);
-        }
-        let rate = RateLimit::new(hourly_limit_key(topic, &draft.mail.to), allowed);
+        };
         Ok(self.worker.table.record_hit(&rate, self.worker.clock.now()).await?.is_some())
     }
 }
