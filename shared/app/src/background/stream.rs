@@ -22,7 +22,7 @@ use super::{jobs, legacy_jobs};
 use crate::automation::assignment;
 use crate::context::{BatchCache, EventBatch, EventContext, ticket_of};
 use crate::integrations::webhooks;
-use crate::mail::outbound::queue_ticket_email;
+use crate::mail::outbound::should_queue_ticket_email;
 use crate::notifications::{notify, realtime};
 use crate::reports::counters;
 use crate::search::indexing;
@@ -148,12 +148,13 @@ impl StreamBatch<'_> {
         let mut context = EventContext::new(worker, event, loader, self.cache);
         legacy_jobs::reserve_ids(worker, event).await?;
         for job in Job::for_event(event, worker.clock.now()) {
-            match (job.task, &mut context) {
-                (Task::Mail(EmailJob::Ticket(email)), Some(context)) => {
-                    queue_ticket_email(context, email).await?
-                }
-                _ => jobs::run_job(worker, job, JOB_RUN_TIME).await?,
+            if let Task::Mail(EmailJob::Ticket(email)) = job.task
+                && let Some(context) = &mut context
+                && !should_queue_ticket_email(context, email).await?
+            {
+                continue;
             }
+            jobs::run_job(worker, job, JOB_RUN_TIME).await?;
         }
         match context {
             Some(context) => run_side_effects(context).await,

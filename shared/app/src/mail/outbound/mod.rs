@@ -22,7 +22,7 @@ mod ticket_status;
 mod transport;
 
 pub use mailer::Mailer;
-pub(crate) use queue::queue_ticket_email;
+pub(crate) use queue::{queue_ticket_email, should_queue_ticket_email};
 pub use transport::{
     EmailAttachment, FailureKind, MailTransport, MessageText, OutgoingMail, QuotedMessage, SendError,
     SenderKind,

@@ -9,16 +9,29 @@ use crate::Result;
 use crate::context::EventContext;
 use crate::runtime::job_queue;
 
-/// Stores the email's job, unless `deliver` would only drop it. A flood of tickets then causes no flood of jobs.
+/// Stores and dispatches a job for the email, if [`should_queue_ticket_email`] allows that.
 pub(crate) async fn queue_ticket_email(context: &mut EventContext<'_>, email: TicketEmail) -> Result<()> {
-    let EventContext { worker, event, .. } = *context;
-    let email_job = EmailJob::Ticket(email);
-    // Staff get a note when an email with a message is withheld, and that takes the job.
-    if !email.trigger.carries_a_message() && is_at_hourly_limit(context, email).await? {
-        tracing::warn!(?email_job, reason = OVER_HOURLY_LIMIT, "a mail was withheld");
+    if !should_queue_ticket_email(context, email).await? {
         return Ok(());
     }
-    job_queue::dispatch(worker, Job::new(event.id, Task::Mail(email_job), worker.clock.now())).await
+    let EventContext { worker, event, .. } = *context;
+    let job = Job::new(event.id, Task::Mail(EmailJob::Ticket(email)), worker.clock.now());
+    job_queue::dispatch(worker, job).await
+}
+
+/// Logs a warning and returns false if `deliver` would only drop the email. So a flood of tickets causes no
+/// flood of jobs.
+pub(crate) async fn should_queue_ticket_email(
+    context: &mut EventContext<'_>,
+    email: TicketEmail,
+) -> Result<bool> {
+    // An email with a message always gets its job. If it is withheld, the job adds a note for the staff.
+    if email.trigger.carries_a_message() || !is_at_hourly_limit(context, email).await? {
+        return Ok(true);
+    }
+    let email_job = EmailJob::Ticket(email);
+    tracing::warn!(?email_job, reason = OVER_HOURLY_LIMIT, "a mail was withheld");
+    Ok(false)
 }
 
 async fn is_at_hourly_limit(context: &mut EventContext<'_>, email: TicketEmail) -> Result<bool> {
