@@ -39,24 +39,24 @@ const GROUPS_AT_ONCE: usize = 4;
 
 /// An event that must be delivered again.
 pub struct FailedEvent {
-    /// Its position in the batch.
+    /// Its index in the batch.
     pub index: usize,
     pub reason: String,
 }
 
-/// Events with their positions in the batch.
-type Indexed<'a> = Vec<(usize, &'a Event)>;
+/// Events, each with its index in the batch.
+type EventsWithIndex<'a> = Vec<(usize, &'a Event)>;
 
 /// Handles every event, also those after one that fails. Returns the failures in the order of the events.
 pub fn handle_events<'a>(worker: &'a Worker, events: &'a [Event]) -> BoxFuture<'a, Vec<FailedEvent>> {
     Box::pin(async move {
         let cache = BatchCache::default();
         let loader = read_ahead(worker, events, &cache).await;
-        let batch = StreamBatch { worker, loader, cache: &cache };
+        let handler = BatchHandler { worker, loader, cache: &cache };
 
-        let partitions: Vec<_> = by_partition(events).map(|events| batch.handle_in_order(events)).collect();
+        let partitions: Vec<_> = by_partition(events).map(|events| handler.handle_in_order(events)).collect();
         let groups: Vec<_> =
-            ticket_groups(events).into_iter().map(|group| batch.update_derived_data(group)).collect();
+            ticket_groups(events).into_iter().map(|group| handler.update_derived_data(group)).collect();
         let (mut failures, more_failures) = join!(
             stream::iter(partitions).buffer_unordered(PARTITIONS_AT_ONCE).concat(),
             stream::iter(groups).buffer_unordered(GROUPS_AT_ONCE).concat(),
@@ -83,8 +83,8 @@ async fn read_ahead<'a>(worker: &'a Worker, events: &'a [Event], cache: &'a Batc
     if loader.flush().await.is_ok() { loader } else { worker.table.loader() }
 }
 
-fn by_partition(events: &[Event]) -> impl Iterator<Item = Indexed<'_>> {
-    let mut partitions = BTreeMap::<_, Indexed>::new();
+fn by_partition(events: &[Event]) -> impl Iterator<Item = EventsWithIndex<'_>> {
+    let mut partitions = BTreeMap::<_, EventsWithIndex>::new();
     for (index, event) in events.iter().enumerate() {
         partitions.entry(deskless_store::event_partition(event)).or_default().push((index, event));
     }
@@ -95,11 +95,11 @@ fn by_partition(events: &[Event]) -> impl Iterator<Item = Indexed<'_>> {
 #[derive(Clone)]
 struct TicketGroup<'a> {
     company: CompanyId,
-    tickets: Vec<(TicketId, Indexed<'a>)>,
+    tickets: Vec<(TicketId, EventsWithIndex<'a>)>,
 }
 
 fn ticket_groups(events: &[Event]) -> Vec<TicketGroup<'_>> {
-    let mut companies = BTreeMap::<_, BTreeMap<_, Indexed>>::new();
+    let mut companies = BTreeMap::<_, BTreeMap<_, EventsWithIndex>>::new();
     for (index, event) in events.iter().enumerate() {
         if let Some((company, ticket)) = ticket_of(event) {
             companies.entry(company).or_default().entry(ticket).or_default().push((index, event));
@@ -117,24 +117,26 @@ fn ticket_groups(events: &[Event]) -> Vec<TicketGroup<'_>> {
     groups
 }
 
-struct StreamBatch<'a> {
+/// What the events of one batch share while they are handled.
+struct BatchHandler<'a> {
     worker: &'a Worker,
     /// Has what [`read_ahead`] has read.
     loader: BatchLoader<'a>,
     cache: &'a BatchCache,
 }
 
-impl StreamBatch<'_> {
+impl BatchHandler<'_> {
     /// One ticket's events are handled in order, so that their effects do not race each other. An event that fails is
     /// repeated after the later ones.
-    async fn handle_in_order(&self, events: Indexed<'_>) -> Vec<FailedEvent> {
+    async fn handle_in_order(&self, events: EventsWithIndex<'_>) -> Vec<FailedEvent> {
         let mut failures = Vec::new();
         let mut loader = self.loader.clone();
         for (index, event) in events {
             if let Err(error) = self.handle_event(event, loader).await {
                 failures.push(FailedEvent::new(index, &error));
             }
-            // The event's effects may have changed the ticket.
+            // The event's effects may have changed the ticket. They do not change the company, its config or its
+            // webhooks, and those were read after every event of the batch had happened.
             loader = self.loader.clone();
             if let Some((_, ticket)) = ticket_of(event) {
                 loader.evict(keys::ticket(ticket));
@@ -208,7 +210,7 @@ impl FailedEvent {
         Self { index, reason: error.to_string() }
     }
 
-    fn all(events: &Indexed, error: &Error) -> Vec<Self> {
+    fn all(events: &EventsWithIndex, error: &Error) -> Vec<Self> {
         events.iter().map(|(index, _)| Self::new(*index, error)).collect()
     }
 }

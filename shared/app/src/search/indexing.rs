@@ -169,7 +169,7 @@ pub(crate) async fn index_tickets(
 }
 
 /// A ticket and its document, as they were read.
-struct IndexedTicket {
+struct TicketToIndex {
     /// `None` if it has been deleted.
     ticket: Option<Ticket>,
     stored: Option<StoredDocument>,
@@ -189,7 +189,7 @@ async fn update_documents(
     for (&id, &trigger) in triggers {
         let stored = loader.get(keys::search_document(id)).await?;
         let ticket = loader.get(keys::ticket(id)).await?.map(|ticket| worker.system.open(ticket));
-        tickets.push(IndexedTicket { ticket, stored, trigger });
+        tickets.push(TicketToIndex { ticket, stored, trigger });
     }
     let updates = prepare_updates(worker, &company, tickets).await?;
     // The job comes first. A repeat of these updates would find nothing to remove, and so would not ask for it.
@@ -205,12 +205,12 @@ async fn update_documents(
 async fn prepare_updates(
     worker: &Worker,
     company: &Company,
-    tickets: Vec<IndexedTicket>,
+    tickets: Vec<TicketToIndex>,
 ) -> Result<Vec<IndexUpdate>> {
     let requesters: BTreeSet<_> =
-        tickets.iter().filter_map(|indexed| indexed.ticket.as_ref()?.requester).collect();
+        tickets.iter().filter_map(|to_index| to_index.ticket.as_ref()?.requester).collect();
     let requesters = &worker.read_people(requesters).await?;
-    let prepare = |IndexedTicket { ticket, stored, trigger }| async move {
+    let prepare = |TicketToIndex { ticket, stored, trigger }| async move {
         let Some(ticket) = ticket else { return Ok(IndexUpdate::removal(stored)) };
         let requester = requesters.iter().find(|person| Some(person.id) == ticket.requester);
         let document = read_document(worker, company, &ticket, requester, stored.as_ref(), trigger).await?;
