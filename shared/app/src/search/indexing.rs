@@ -85,7 +85,7 @@ pub(crate) fn prefetch_for(
 
 /// Indexes each of the events' tickets once.
 pub(crate) async fn on_events(batch: EventBatch<'_>) -> Result<()> {
-    let EventBatch { worker, mut loader, company, events } = batch;
+    let EventBatch { worker, loader, company, events } = batch;
     let mut triggers = BTreeMap::new();
     let mut survivors = BTreeSet::new();
     let mut has_deleted_text = false;
@@ -98,10 +98,8 @@ pub(crate) async fn on_events(batch: EventBatch<'_>) -> Result<()> {
             .extend(event.details.change(FieldName::MergedInto).and_then(FieldChange::old_value::<TicketId>));
         has_deleted_text |= deletes_text(&event.details);
     }
-    let tickets = loader.get_all(triggers.keys().copied().map(keys::ticket).collect()).await?;
-    survivors.extend(tickets.into_iter().filter_map(|ticket| worker.system.open(ticket).merged_into));
-
-    index_tickets(worker, loader, company, &triggers).await?;
+    let merged_into = index_tickets(worker, loader, company, &triggers).await?;
+    survivors.extend(merged_into);
     for survivor in survivors {
         index_survivors(worker, company, survivor).await?;
     }
@@ -136,28 +134,28 @@ pub(crate) async fn index_ticket(
     id: TicketId,
     trigger: IndexTrigger,
 ) -> Result<()> {
-    index_tickets(worker, loader, company, &[(id, trigger)].into()).await
+    index_tickets(worker, loader, company, &[(id, trigger)].into()).await.map(drop)
 }
 
 /// Indexes the tickets' current state, and takes those that are deleted out of the index. So a repeated or late event
-/// does no harm.
-pub(crate) async fn index_tickets(
+/// does no harm. Returns the tickets that they have been merged into.
+async fn index_tickets(
     worker: &Worker,
     mut loader: BatchLoader<'_>,
     company: CompanyId,
     triggers: &BTreeMap<TicketId, IndexTrigger>,
-) -> Result<()> {
+) -> Result<Vec<TicketId>> {
     if triggers.is_empty() {
-        return Ok(());
+        return Ok(Vec::new());
     }
     let mut backoff = Backoff::new(MAX_EFFECT_RETRIES);
-    loop {
+    let merged_into = loop {
         triggers.iter().for_each(|(id, trigger)| prefetch_for(&mut loader, company, *id, *trigger));
         match update_documents(worker, &mut loader, company, triggers).await {
             Err(error) if error.is_stale() && backoff.wait().await => loader = worker.table.loader(),
             outcome => break outcome?,
         }
-    }
+    };
     for (id, trigger) in triggers {
         if trigger.deletes_legacy_terms()
             && let Some(terms) = loader.get(keys::legacy_terms(*id)).await?
@@ -165,7 +163,7 @@ pub(crate) async fn index_tickets(
             worker.table.delete_legacy_terms(worker.system, &terms).await?;
         }
     }
-    Ok(())
+    Ok(merged_into)
 }
 
 /// A ticket and its document, as they were read.
@@ -176,14 +174,15 @@ struct TicketToIndex {
     trigger: IndexTrigger,
 }
 
+/// One attempt at [`index_tickets`].
 async fn update_documents(
     worker: &Worker,
     loader: &mut BatchLoader<'_>,
     company: CompanyId,
     triggers: &BTreeMap<TicketId, IndexTrigger>,
-) -> Result<()> {
+) -> Result<Vec<TicketId>> {
     // Erasing a company deletes its whole index.
-    let Some(company) = loader.get(keys::company(company)).await? else { return Ok(()) };
+    let Some(company) = loader.get(keys::company(company)).await? else { return Ok(Vec::new()) };
     let company = worker.system.open(company);
     let mut tickets = Vec::new();
     for (&id, &trigger) in triggers {
@@ -191,6 +190,8 @@ async fn update_documents(
         let ticket = loader.get(keys::ticket(id)).await?.map(|ticket| worker.system.open(ticket));
         tickets.push(TicketToIndex { ticket, stored, trigger });
     }
+    let merged_into: Vec<_> =
+        tickets.iter().filter_map(|to_index| to_index.ticket.as_ref()?.merged_into).collect();
     let updates = prepare_updates(worker, &company, tickets).await?;
     // The job comes first. A repeat of these updates would find nothing to remove, and so would not ask for it.
     if updates.iter().any(IndexUpdate::removes_terms) {
@@ -198,7 +199,7 @@ async fn update_documents(
     }
     worker.table.update_search_index(worker.system, &updates).await?;
     merging::after_update(worker, company.id, updates.iter().map(IndexUpdate::pending_bytes).sum()).await;
-    Ok(())
+    Ok(merged_into)
 }
 
 /// All of this is read after the stored documents. So if it is out of date, the update fails or is overwritten.

@@ -29,7 +29,7 @@ pub(super) async fn index_requested_tickets(
     let next = page.next.clone();
     let tickets: Vec<_> = page.into_items().collect();
     let companies: BTreeSet<_> = tickets.iter().map(|(company, _)| *company).collect();
-    index_tickets(worker, tickets).await?;
+    index_each(worker, tickets).await?;
     for company in companies {
         merging::apply_removals(worker, company).await?;
     }
@@ -43,11 +43,11 @@ pub(super) async fn index_company(
 ) -> Result<Step> {
     let (numbers, next) = next_ticket_numbers(worker, company, progress.position.clone()).await?;
     let tickets = numbers.filter_map(|number| Some((company, TicketId::new(company, number)?)));
-    index_tickets(worker, tickets.collect()).await?;
+    index_each(worker, tickets.collect()).await?;
     Ok(continue_from(progress, next))
 }
 
-async fn index_tickets(worker: &Worker, tickets: Vec<(CompanyId, TicketId)>) -> Result<()> {
+async fn index_each(worker: &Worker, tickets: Vec<(CompanyId, TicketId)>) -> Result<()> {
     let index =
         |(company, id)| index_ticket(worker, worker.table.loader(), company, id, IndexTrigger::Edited);
     stream::iter(tickets).map(index).buffer_unordered(TICKETS_AT_ONCE).try_collect().await
