@@ -23,15 +23,17 @@ impl Deliverer {
     pub fn deliver(&self, id: JobId) -> BoxFuture<'_, Result<()>> {
         Box::pin(async move {
             let worker = &self.mailer.worker;
-            let now = self.mailer.worker.clock.now();
+            let now = worker.clock.now();
             let job = worker.table.loader().get(keys::job(id)).await?;
             let Some(mut job) = job.filter(|job| job.is_due(now)) else { return Ok(()) };
+            if matches!(job.task, Task::Maintenance(_) | Task::Import { .. }) {
+                return Ok(());
+            }
             // The position serves as an email's `Message-ID`, which must stay the same across attempts.
             job.progress.position.get_or_insert_with(|| Uuid::new_v4().to_string());
             job.leased_until = Some(now + LEASE);
-            if matches!(job.task, Task::Maintenance(_) | Task::Import { .. })
-                || !job_queue::save(worker, &mut job).await?
-            {
+            let is_leased = job_queue::save(worker, &mut job).await?;
+            if !is_leased {
                 return Ok(());
             }
             job.due_at = match job.task {

@@ -2,6 +2,12 @@
 //!
 //! A job is an item with a due time. A worker takes one by storing a *lease* on it, with a version
 //! check. If the worker dies, the lease runs out and the schedule finds the job due again.
+//!
+//! A lease is stored in one of two ways:
+//!
+//! - `deliver` sets `leased_until`. Its jobs are many and short, and moving `due_at` would cost each of them an
+//!   extra write to the index of due jobs.
+//! - Maintenance jobs and imports move `due_at` to the end of the lease, and move it on as they make progress.
 
 use std::time::Duration;
 
