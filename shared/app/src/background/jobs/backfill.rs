@@ -18,7 +18,7 @@ use deskless_store::{Pagination, keys, lists};
 use futures::{StreamExt, TryStreamExt, stream};
 
 use super::organization_members::move_by_domain;
-use super::step::{STEP_SIZE, Step, next_ticket_numbers, save_company_progress};
+use super::step::{STEP_SIZE, Step, next_ticket_ids, save_company_progress};
 use crate::context::retry_on_conflict;
 use crate::reports::counters::count_tickets;
 use crate::runtime::job_queue;
@@ -98,11 +98,10 @@ async fn backfill_tickets(worker: &Worker, progress: &mut Progress) -> Result<St
     };
     // The company that the last step worked on may have been deleted since.
     let last_ticket = position.last_ticket.filter(|_| position.company == list_position);
-    let (numbers, next) = next_ticket_numbers(worker, company, last_ticket).await?;
-    let tickets = stream::iter(numbers.filter_map(|number| TicketId::new(company, number)));
+    let (tickets, next) = next_ticket_ids(worker, company, last_ticket).await?;
     // By the second pass, no search reads the index of version 0.1 any more.
     let trigger = if progress.second_pass { IndexTrigger::Changed } else { IndexTrigger::Upgrade };
-    let backfills = tickets.map(|ticket| backfill_ticket(worker, company, ticket, trigger));
+    let backfills = stream::iter(tickets).map(|ticket| backfill_ticket(worker, company, ticket, trigger));
     backfills.buffer_unordered(RECORDS_AT_ONCE).try_collect::<()>().await?;
     if next.is_none() {
         finish_company(worker, company).await?;

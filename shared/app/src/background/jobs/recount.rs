@@ -1,10 +1,10 @@
 //! The job that moves a company's tickets to the days of its new time zone in the reports.
 
 use deskless_domain::companies::Company;
-use deskless_domain::id::{CompanyId, TicketId};
+use deskless_domain::id::CompanyId;
 use deskless_domain::jobs::Progress;
 
-use super::step::{Step, continue_from, next_ticket_numbers, save_company_progress};
+use super::step::{Step, continue_from, next_ticket_ids, save_company_progress};
 use crate::reports::counters::count_tickets;
 use crate::{Result, Worker};
 
@@ -13,8 +13,8 @@ pub(super) async fn recount_tickets(
     company: CompanyId,
     progress: &mut Progress,
 ) -> Result<Step> {
-    let (numbers, next) = next_ticket_numbers(worker, company, progress.position.clone()).await?;
-    let tickets = numbers.filter_map(|number| TicketId::new(company, number)).collect();
+    let (tickets, next) = next_ticket_ids(worker, company, progress.position.clone()).await?;
+    let tickets = tickets.into_iter().collect();
     count_tickets(worker, worker.table.loader(), company, &tickets).await?;
     if next.is_none() {
         save_company_progress(worker, company, |company| Company { has_report_facts: true, ..company })

@@ -1,10 +1,10 @@
 //! The job that lets a company's delayed emails try again, without waiting for midnight.
 
-use deskless_domain::id::{CompanyId, TicketId};
+use deskless_domain::id::CompanyId;
 use deskless_domain::jobs::Progress;
 use deskless_store::keys;
 
-use super::step::{Step, next_ticket_numbers};
+use super::step::{Step, continue_from, next_ticket_ids};
 use crate::runtime::job_queue;
 use crate::{Result, Worker};
 
@@ -13,9 +13,9 @@ pub(super) async fn resume_delayed_emails(
     company: CompanyId,
     progress: &mut Progress,
 ) -> Result<Step> {
-    let (numbers, next) = next_ticket_numbers(worker, company, progress.position.clone()).await?;
-    let ticket_keys = numbers.filter_map(|number| TicketId::new(company, number)).map(keys::ticket);
-    let tickets = worker.read_all(ticket_keys.collect()).await?;
+    let (tickets, next) = next_ticket_ids(worker, company, progress.position.clone()).await?;
+    let ticket_keys = tickets.into_iter().map(keys::ticket).collect();
+    let tickets = worker.read_all(ticket_keys).await?;
     let job_keys = tickets.into_iter().flat_map(|ticket| ticket.delayed_emails).map(keys::job);
     let now = worker.clock.now();
     let mut jobs = worker.table.loader().get_all(job_keys.collect()).await?;
@@ -28,7 +28,5 @@ pub(super) async fn resume_delayed_emails(
             job_queue::dispatch(worker, job).await?;
         }
     }
-    let step = if next.is_some() { Step::More } else { Step::PassFinished };
-    progress.advance_to(next);
-    Ok(step)
+    Ok(continue_from(progress, next))
 }

@@ -8,7 +8,7 @@ use deskless_domain::tickets::Ticket;
 use deskless_store::{Pagination, lists};
 use futures::{StreamExt, TryStreamExt, stream};
 
-use super::step::{STEP_SIZE, Step, continue_from, next_ticket_numbers};
+use super::step::{STEP_SIZE, Step, continue_from, next_ticket_ids};
 use crate::context::TICKETS_AT_ONCE;
 use crate::search::indexing::{IndexTrigger, index_ticket};
 use crate::search::merging;
@@ -41,9 +41,9 @@ pub(super) async fn index_company(
     company: CompanyId,
     progress: &mut Progress,
 ) -> Result<Step> {
-    let (numbers, next) = next_ticket_numbers(worker, company, progress.position.clone()).await?;
-    let tickets = numbers.filter_map(|number| Some((company, TicketId::new(company, number)?)));
-    index_each(worker, tickets.collect()).await?;
+    let (tickets, next) = next_ticket_ids(worker, company, progress.position.clone()).await?;
+    let tickets = tickets.into_iter().map(|ticket| (company, ticket)).collect();
+    index_each(worker, tickets).await?;
     Ok(continue_from(progress, next))
 }
 

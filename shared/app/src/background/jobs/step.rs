@@ -3,7 +3,7 @@
 use std::ops::RangeInclusive;
 
 use deskless_domain::companies::Company;
-use deskless_domain::id::CompanyId;
+use deskless_domain::id::{CompanyId, TicketId};
 use deskless_domain::jobs::Progress;
 use deskless_store::keys;
 
@@ -39,6 +39,16 @@ pub(super) async fn next_ticket_numbers(
     let last = worker.table.last_ticket_number(worker.system, company).await?;
     let through = last.min(done + STEP_SIZE as u64);
     Ok((done + 1..=through, (through < last).then(|| through.to_string())))
+}
+
+/// Like [`next_ticket_numbers`], as ids. Some of these tickets may not exist.
+pub(super) async fn next_ticket_ids(
+    worker: &Worker,
+    company: CompanyId,
+    after: Option<String>,
+) -> Result<(Vec<TicketId>, Option<String>)> {
+    let (numbers, next) = next_ticket_numbers(worker, company, after).await?;
+    Ok((numbers.filter_map(|number| TicketId::new(company, number)).collect(), next))
 }
 
 /// Records on the company that a job has been through all of its tickets.

@@ -16,7 +16,7 @@ mod staff_text;
 mod ticket;
 
 use deskless_domain::events::{EventKind, NewEvent};
-use deskless_domain::id::{CompanyId, PersonId, TicketId};
+use deskless_domain::id::{CompanyId, PersonId};
 use deskless_domain::identity::erasure::ErasureHints;
 use deskless_domain::identity::person::{Person, PersonKind};
 use deskless_domain::jobs::Progress;
@@ -25,7 +25,7 @@ use deskless_store::{ObjectKey, Pagination, keys, lists};
 use futures::{StreamExt, TryStreamExt, stream};
 
 use super::files::{delete_import, delete_quarantined_mail};
-use super::step::{STEP_SIZE, Step, next_ticket_numbers};
+use super::step::{STEP_SIZE, Step, next_ticket_ids};
 use crate::context::retry_on_conflict;
 use crate::identity::people::identifiers::Identifiers;
 use crate::{Result, Worker};
@@ -152,13 +152,9 @@ fn companies_to_search(person: &Person, by_admin: bool) -> impl Iterator<Item = 
 impl Erasure<'_> {
     /// Redacts the company's next tickets by number, and returns the position to continue from.
     async fn redact_company(&self, company: CompanyId, after: Option<String>) -> Result<Option<String>> {
-        let (numbers, next) = next_ticket_numbers(self.worker, company, after).await?;
-        let tickets = stream::iter(numbers.filter_map(|number| TicketId::new(company, number)));
-        tickets
-            .map(|ticket| self.redact_ticket(ticket))
-            .buffer_unordered(TICKETS_AT_ONCE)
-            .try_collect::<()>()
-            .await?;
+        let (tickets, next) = next_ticket_ids(self.worker, company, after).await?;
+        let redactions = stream::iter(tickets).map(|ticket| self.redact_ticket(ticket));
+        redactions.buffer_unordered(TICKETS_AT_ONCE).try_collect::<()>().await?;
         Ok(next)
     }
 
