@@ -8,10 +8,10 @@ use deskless_domain::handle::{Email, Slug};
 use deskless_domain::id::TicketId;
 use deskless_domain::identity::person::Person;
 use deskless_domain::input::ValidationErrors;
-use deskless_store::{Transaction, keys, lists};
+use deskless_store::{keys, lists};
 use futures::{StreamExt, TryStreamExt, stream};
 
-use crate::context::retry_on_conflict;
+use crate::context::{TICKETS_AT_ONCE, retry_on_conflict};
 use crate::identity::passwords::HashOnce;
 use crate::identity::people::{NewUser, commit_new_person};
 use crate::identity::two_factor;
@@ -19,17 +19,14 @@ use crate::reports::counters::count_tickets;
 use crate::search::indexing::{IndexTrigger, index_ticket};
 use crate::{Result, Worker};
 
-const TICKETS_AT_ONCE: usize = 8;
-
 pub async fn create_superuser(worker: &Worker, new_user: &NewUser) -> Result<Person> {
     let hasher = Hasher::default();
     let hash = HashOnce::default();
     retry_on_conflict(|| async {
-        let now = worker.clock.now();
+        let transaction = worker.transaction(None);
         let mut errors = ValidationErrors::default();
-        let person = new_user.draft(&mut worker.table.loader(), now, &mut errors).await?;
+        let person = new_user.draft(&mut worker.table.loader(), transaction.now(), &mut errors).await?;
         errors.finish()?;
-        let transaction = Transaction::new(worker.system.grant(None), now);
         let person = new_user.with_password(Person { superuser: true, ..person }, &hasher, &hash).await?;
         commit_new_person(&worker.table, transaction, person).await
     })

@@ -11,8 +11,8 @@ use deskless_domain::tickets::conversation::Filename;
 use deskless_domain::time::Time;
 use deskless_store::{ObjectKey, Pagination, Table, keys, lists};
 
-use super::inbound::Received;
 use super::inbound::handler::CompanyMailHandler;
+use super::inbound::{ORIGINAL_FILENAME, Received};
 use crate::companies::config;
 use crate::context::{UnitOfWork, retry_on_conflict};
 use crate::tickets::attachments::SIGNED_URL_LIFETIME;
@@ -118,6 +118,6 @@ async fn load_quarantined(
 
 async fn original_url(work: &UnitOfWork<'_>, mail: &QuarantinedMail) -> Result<String> {
     let object = ObjectKey::quarantined_mail(mail.company, mail.id);
-    let name = Filename::sanitized("original.eml");
+    let name = Filename::sanitized(ORIGINAL_FILENAME);
     Ok(work.context.app.bucket()?.download(&object, &name, work.now, SIGNED_URL_LIFETIME)?)
 }

@@ -3,7 +3,7 @@
 use deskless_domain::id::{CompanyId, TicketId};
 use deskless_domain::tickets::Ticket;
 use deskless_domain::time::Time;
-use deskless_store::{Transaction, keys};
+use deskless_store::keys;
 
 use crate::context::retry_on_conflict;
 use crate::tickets::write;
@@ -27,10 +27,9 @@ pub(super) async fn edit_ticket(
         }
         let Some(before) = loader.get(keys::ticket(id)).await? else { return Ok(()) };
         let before = worker.system.open(before);
-        let now = worker.clock.now();
+        let transaction = worker.transaction(Some(company));
         let mut after = before.clone();
-        edit(&mut after, now);
-        let transaction = Transaction::new(worker.system.grant(Some(company)), now);
+        edit(&mut after, transaction.now());
         write::commit(&mut loader, transaction, TicketChange::edit(&before, after)).await.map(drop)
     })
     .await

@@ -4,7 +4,7 @@ use deskless_domain::events::{EventKind, NewEvent};
 use deskless_domain::id::{CompanyId, PersonId};
 use deskless_domain::identity::person::Person;
 use deskless_domain::jobs::Progress;
-use deskless_store::{Pagination, Transaction, keys, lists};
+use deskless_store::{Pagination, keys, lists};
 use futures::{StreamExt, TryStreamExt, stream};
 
 use super::step::{STEP_SIZE, Step, next_ticket_numbers};
@@ -51,10 +51,9 @@ async fn detach(worker: &Worker, company: CompanyId, id: PersonId) -> Result<()>
     if before.is_deleted() || !before.is_account() {
         return Ok(worker.table.purge_person(worker.system, id).await?);
     }
-    let now = worker.clock.now();
-    let mut after = Person { updated_at: now, ..before.clone() };
+    let mut transaction = worker.transaction(None);
+    let mut after = Person { updated_at: transaction.now(), ..before.clone() };
     after.leave_company();
-    let mut transaction = Transaction::new(worker.system.grant(None), now);
     transaction.update(&before, &mut after)?;
     // The event goes into the person's own history, because the company's audit log is about to be deleted.
     let event = NewEvent::for_person(EventKind::PersonLeft, &after).with_diff(&before, &after);

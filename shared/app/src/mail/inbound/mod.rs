@@ -21,3 +21,6 @@ mod post;
 pub use envelope::{Authentication, Envelope, Outcome, Received};
 pub use handler::InboundMailHandler;
 pub use post::{MAX_POSTED_BYTES, post};
+
+/// The name under which staff download a message as it was received.
+pub(super) const ORIGINAL_FILENAME: &str = "original.eml";

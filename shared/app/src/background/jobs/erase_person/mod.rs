@@ -26,7 +26,7 @@ use futures::{StreamExt, TryStreamExt, stream};
 
 use super::files::{delete_import, delete_quarantined_mail};
 use super::step::{STEP_SIZE, Step, next_ticket_ids};
-use crate::context::retry_on_conflict;
+use crate::context::{TICKETS_AT_ONCE, retry_on_conflict};
 use crate::identity::people::identifiers::Identifiers;
 use crate::{Result, Worker};
 use erasure::Erasure;
@@ -36,8 +36,6 @@ const QUARANTINED_MAIL: u8 = 1;
 const STAFF_TEXT: u8 = 2;
 /// From here on there is a phase for each company.
 const COMPANIES: u8 = 3;
-
-const TICKETS_AT_ONCE: usize = 8;
 
 /// Runs one step of the job. `by_admin` is false if the person erased their own account.
 pub(super) async fn erase_person(

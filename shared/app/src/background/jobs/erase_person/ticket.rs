@@ -69,9 +69,8 @@ impl Erasure<'_> {
         let customers: BTreeSet<PersonId> = audiences.iter().flat_map(Audience::customers).collect();
         let is_guest = |person: &Person| person.kind == PersonKind::Guest && !person.is_erased();
         for guest in self.worker.read_people(customers).await?.into_iter().filter(is_guest) {
-            let now = self.worker.clock.now();
-            let mut erased = Person { updated_at: now, ..guest.erased()? };
-            let mut transaction = Transaction::new(self.worker.system.grant(guest.company), now);
+            let mut transaction = self.worker.transaction(guest.company);
+            let mut erased = Person { updated_at: transaction.now(), ..guest.erased()? };
             transaction.update(&guest, &mut erased)?;
             let event = NewEvent::for_person(EventKind::PersonErased, &erased).with_diff(&guest, &erased);
             self.worker.table.commit(transaction, [event]).await?;

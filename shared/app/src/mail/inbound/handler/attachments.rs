@@ -7,11 +7,12 @@ use deskless_domain::id::{AttachmentId, PersonId, TicketId};
 use deskless_domain::tickets::conversation::{
     Attachment, Comment, FILES_PER_COMMENT, FileSize, Filename, MimeType, Visibility,
 };
-use deskless_store::{ObjectKey, Transaction, keys};
+use deskless_store::{ObjectKey, keys};
 
 use super::message::InboundMessage;
 use crate::Result;
 use crate::context::retry_on_conflict;
+use crate::mail::inbound::ORIGINAL_FILENAME;
 
 /// One of a comment's files is reserved for the original message.
 pub(super) const MAX_FILES: usize = FILES_PER_COMMENT - 1;
@@ -46,7 +47,7 @@ impl InboundMessage<'_> {
         let files = self.mail.files.iter().take(if with_files { MAX_FILES } else { 0 });
         let mut records: Vec<_> =
             files.map(|file| record(file.name.clone(), file.mime_type.clone(), file.bytes.len())).collect();
-        let original = record(Filename::sanitized("original.eml"), MimeType::mail(), self.raw.len());
+        let original = record(Filename::sanitized(ORIGINAL_FILENAME), MimeType::mail(), self.raw.len());
         records.push(Attachment { visibility: Visibility::Internal, is_original: true, ..original });
         records
     }
@@ -66,9 +67,7 @@ impl InboundMessage<'_> {
             let files = self.incomplete_files(ticket, ids).await?;
             let Some(ticket) = worker.read(keys::ticket(ticket)).await? else { return Ok(()) };
             let Some((_, first)) = files.first() else { return Ok(()) };
-            let author = Some(first.uploader).filter(|author| *author != PersonId::SYSTEM);
-            let mut transaction =
-                Transaction::new(worker.system.grant_for(author, ticket.company), worker.clock.now());
+            let mut transaction = self.transaction_by(first.uploader);
             let mut events = Vec::new();
             for (_, before) in files {
                 let mut after = Attachment { complete: true, ..before.clone() };

@@ -2,12 +2,13 @@
 
 use bytes::Bytes;
 use deskless_domain::companies::Company;
-use deskless_domain::id::TicketId;
+use deskless_domain::id::{PersonId, TicketId};
 use deskless_domain::input::FieldError;
 use deskless_domain::mail::{MailOrigin, SubjectKind};
 use deskless_domain::text::LONG_TEXT_BYTES;
 use deskless_domain::tickets::NO_TEXT;
 use deskless_mail::{Authentication, ParsedMail};
+use deskless_store::Transaction;
 use tokio::sync::OnceCell;
 
 use super::attachments::MAX_FILES;
@@ -31,6 +32,12 @@ pub(super) struct InboundMessage<'a> {
 }
 
 impl InboundMessage<'_> {
+    /// Starts a transaction in which `author` acts. For [`PersonId::SYSTEM`], Deskless itself does.
+    pub(super) fn transaction_by(&self, author: PersonId) -> Transaction {
+        let actor = (author != PersonId::SYSTEM).then_some(author);
+        Transaction::new(self.worker.system.grant_for(actor, self.company.id), self.worker.clock.now())
+    }
+
     pub(super) fn authentication(&self) -> Authentication {
         self.envelope.authentication.unwrap_or(self.mail.authentication)
     }

@@ -6,7 +6,7 @@ use deskless_domain::id::MailId;
 use deskless_domain::mail::{QuarantineReason, QuarantinedMail};
 use deskless_domain::text::{one_line, shorten};
 use deskless_domain::tickets::conversation::MimeType;
-use deskless_store::{ObjectKey, Transaction};
+use deskless_store::ObjectKey;
 
 use super::message::InboundMessage;
 use crate::Result;
@@ -15,7 +15,7 @@ use crate::mail::inbound::{Outcome, Received};
 impl InboundMessage<'_> {
     pub(super) async fn quarantine(&self, reason: QuarantineReason) -> Result<Received> {
         let mail = self.mail;
-        let now = self.worker.clock.now();
+        let mut transaction = self.worker.transaction(Some(self.company.id));
         let quarantined = QuarantinedMail {
             id: MailId::generate(),
             version: 0,
@@ -26,9 +26,8 @@ impl InboundMessage<'_> {
             from: mail.raw_from.clone(),
             subject: shorten(&mail.subject, 255).into(),
             preview: one_line(&shorten(&mail.text, 200)),
-            received_at: now,
+            received_at: transaction.now(),
         };
-        let mut transaction = Transaction::new(self.worker.system.grant(Some(quarantined.company)), now);
         transaction.create(&quarantined)?;
         let event = NewEvent::for_quarantined_mail(EventKind::MailQuarantined, &quarantined);
         self.worker.table.commit(transaction, [event]).await?;

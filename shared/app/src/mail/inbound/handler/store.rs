@@ -31,9 +31,7 @@ impl InboundMessage<'_> {
     async fn commit_and_upload(&self, message: MessageChange) -> Result<()> {
         let MessageChange { change, link, author, thread, files } = message;
         let worker = self.worker;
-        let actor = Some(author).filter(|author| *author != PersonId::SYSTEM);
-        let mut transaction =
-            Transaction::new(worker.system.grant_for(actor, self.company.id), worker.clock.now());
+        let mut transaction = self.transaction_by(author);
         let mut loader = worker.table.loader();
         write::prefetch(&mut loader, self.company.id);
         loader.prefetch(keys::company_config(self.company.id));
