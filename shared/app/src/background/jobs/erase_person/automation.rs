@@ -6,14 +6,10 @@ use deskless_domain::automation::rules::{Rule, RuleActions};
 use deskless_domain::events::{EventKind, NewEvent};
 use deskless_domain::id::CompanyId;
 use deskless_store::{keys, lists};
-use serde::Serialize;
-use serde::de::DeserializeOwned;
-use serde_json::json;
 
 use super::erasure::Erasure;
-use super::ticket::redact_json;
+use crate::Result;
 use crate::context::retry_on_conflict;
-use crate::{Error, Result};
 
 impl Erasure<'_> {
     pub(super) async fn redact_automation(&self, company: CompanyId) -> Result<()> {
@@ -79,17 +75,5 @@ impl Erasure<'_> {
             condition.value = value;
         }
         Ok(rule)
-    }
-
-    /// If one of the texts has the person's address, their name counts in all of them.
-    pub(super) fn redacted_together<T: Serialize + DeserializeOwned>(&self, texts: T) -> Result<T> {
-        let original = json!(texts);
-        let mut redacted = original.clone();
-        redact_json(&mut redacted, &self.identifiers);
-        if redacted != original {
-            redact_json(&mut redacted, &self.identifiers.with_name_alone());
-        }
-        T::deserialize(redacted)
-            .map_err(|error| Error::Internal(format!("a redacted text is unreadable: {error}")))
     }
 }

@@ -1,10 +1,13 @@
-//! The state of one person's erasure.
+//! The state of one person's erasure, and the searching and redacting that all of its phases share.
 
 use deskless_domain::id::PersonId;
 use deskless_store::ObjectKey;
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+use serde_json::{Value, json};
 
 use crate::identity::people::identifiers::Identifiers;
-use crate::{Result, Worker};
+use crate::{Error, Result, Worker};
 
 /// How much of a stored object is searched. It covers an email's headers, and the headers of the original
 /// email inside a bounce.
@@ -32,5 +35,26 @@ impl Erasure<'_> {
         let is_binary = start.contains(&0);
         let identifiers = if is_binary { &self.identifiers } else { identifiers };
         Ok(identifiers.occur_in(&String::from_utf8_lossy(&start)))
+    }
+
+    /// If one of the texts has the person's address, their name counts in all of them.
+    pub(super) fn redacted_together<T: Serialize + DeserializeOwned>(&self, texts: T) -> Result<T> {
+        let original = json!(texts);
+        let mut redacted = original.clone();
+        redact_json(&mut redacted, &self.identifiers);
+        if redacted != original {
+            redact_json(&mut redacted, &self.identifiers.with_name_alone());
+        }
+        T::deserialize(redacted)
+            .map_err(|error| Error::Internal(format!("a redacted text is unreadable: {error}")))
+    }
+}
+
+pub(super) fn redact_json(value: &mut Value, identifiers: &Identifiers) {
+    match value {
+        Value::String(text) => *text = identifiers.redact(text),
+        Value::Array(items) => items.iter_mut().for_each(|item| redact_json(item, identifiers)),
+        Value::Object(fields) => fields.values_mut().for_each(|field| redact_json(field, identifiers)),
+        Value::Null | Value::Bool(_) | Value::Number(_) => {}
     }
 }

@@ -17,7 +17,7 @@ use deskless_domain::tickets::rating::{Rating, RatingComment};
 use deskless_store::{ObjectKey, TicketContents, Transaction};
 use serde_json::Value;
 
-use super::erasure::Erasure;
+use super::erasure::{Erasure, redact_json};
 use crate::background::jobs::redact_log::rewrite_texts;
 use crate::context::retry_on_conflict;
 use crate::identity::people::identifiers::{ERASED, Identifiers};
@@ -211,13 +211,4 @@ fn redact_note(note: &str, identifiers: &Identifiers) -> Result<CommentBody> {
     text.truncate(text.floor_char_boundary(LONG_TEXT_BYTES));
     CommentBody::parse(&text)
         .map_err(|error| Error::Internal(format!("a redacted note does not fit: {error}")))
-}
-
-pub(super) fn redact_json(value: &mut Value, identifiers: &Identifiers) {
-    match value {
-        Value::String(text) => *text = identifiers.redact(text),
-        Value::Array(items) => items.iter_mut().for_each(|item| redact_json(item, identifiers)),
-        Value::Object(fields) => fields.values_mut().for_each(|field| redact_json(field, identifiers)),
-        Value::Null | Value::Bool(_) | Value::Number(_) => {}
-    }
 }
