@@ -13,16 +13,15 @@ use deskless_domain::id::{CompanyId, InvitationId, PersonId};
 use deskless_domain::identity::email_link::{EmailLink, LinkPurpose};
 use deskless_domain::identity::person::Person;
 use deskless_domain::locale::Locale;
-use deskless_domain::mail::EmailJob;
 use deskless_i18n::Translator;
 use deskless_store::keys;
 
-use super::draft::{Draft, Drafted, MailRateLimit};
+use super::draft::{Draft, MailRateLimit};
 use super::{Mailer, OutgoingMail};
 use crate::Result;
 
 /// An email whose purpose is to deliver a link.
-struct LinkEmail {
+pub(super) struct LinkEmail {
     to: Email,
     company: Option<Company>,
     /// The recipient's language, if they are the company's customer. The email then has the company's name. Its
@@ -37,32 +36,19 @@ struct LinkEmail {
     mail_epoch: u32,
 }
 
-impl Mailer {
-    pub(super) async fn draft(&self, email_job: EmailJob, message_id: &str) -> Result<Drafted> {
-        let email = match email_job {
-            EmailJob::Ticket(email_job) => return self.draft_for_ticket(email_job, message_id).await,
-            EmailJob::QuarantineSummary { company, person, until } => {
-                return self.draft_quarantine_summary(company, person, until, message_id).await;
-            }
-            EmailJob::SecurityNotice { person, change } => {
-                return self.draft_security_notice(person, change, message_id).await;
-            }
-            EmailJob::AddedToCompany { company, person } => self.added_to_company(company, person).await?,
-            EmailJob::PasswordReset { person } => {
-                self.active_person(person).await?.and_then(|person| self.password_reset(person))
-            }
-            EmailJob::EmailVerification { person } => {
-                self.active_person(person).await?.and_then(|person| self.email_verification(person))
-            }
-            EmailJob::SignInLink { person } => self.contact_link(person, false).await?,
-            EmailJob::AddressChange { person } => self.contact_link(person, true).await?,
-            EmailJob::Invitation { company, invitation } => self.invitation(company, invitation).await?,
-        };
-        Ok(email.map_or(Drafted::Never, |email| Drafted::Ready(Box::new(self.with_link(email, message_id)))))
-    }
+/// What a contact's link does.
+#[derive(Clone, Copy)]
+pub(super) enum ContactLink {
+    SignIn,
+    AddressChange,
+}
 
-    fn password_reset(&self, person: Person) -> Option<LinkEmail> {
-        Some(LinkEmail {
+impl Mailer {
+    pub(super) async fn password_reset(&self, id: PersonId) -> Result<Option<LinkEmail>> {
+        let Some(person) = self.active_person(id).await? else { return Ok(None) };
+        let Some(to) = person.email else { return Ok(None) };
+        Ok(Some(LinkEmail {
+            to,
             company: None,
             customer_language: None,
             subject: "Reset your password".to_owned(),
@@ -73,12 +59,14 @@ impl Mailer {
                 self.settings.lifetimes.reset_link,
             )),
             mail_epoch: person.mail_epoch,
-            to: person.email?,
-        })
+        }))
     }
 
-    fn email_verification(&self, person: Person) -> Option<LinkEmail> {
-        Some(LinkEmail {
+    pub(super) async fn email_verification(&self, id: PersonId) -> Result<Option<LinkEmail>> {
+        let Some(person) = self.active_person(id).await? else { return Ok(None) };
+        let Some(to) = person.email else { return Ok(None) };
+        Ok(Some(LinkEmail {
+            to,
             company: None,
             customer_language: None,
             subject: "Verify your address".to_owned(),
@@ -89,23 +77,22 @@ impl Mailer {
                 self.settings.lifetimes.reset_link,
             )),
             mail_epoch: person.mail_epoch,
-            to: person.email?,
-        })
+        }))
     }
 
-    async fn contact_link(&self, id: PersonId, is_address_change: bool) -> Result<Option<LinkEmail>> {
+    pub(super) async fn contact_link(&self, id: PersonId, kind: ContactLink) -> Result<Option<LinkEmail>> {
         let Some(person) = self.active_person(id).await? else { return Ok(None) };
         let Some(company) = self.company(person.company).await? else { return Ok(None) };
         let language = company.language_for(&person);
         let text = || Translator::new(language).arg("company", &company.name);
-        let (to, purpose, subject, lead) = match is_address_change {
-            true => (
+        let (to, purpose, subject, lead) = match kind {
+            ContactLink::AddressChange => (
                 person.pending_email,
                 LinkPurpose::AddressChange { person: id },
                 text().message("mail-new-address-subject"),
                 text().message("mail-new-address"),
             ),
-            false => (
+            ContactLink::SignIn => (
                 person.email,
                 LinkPurpose::SignIn { person: id },
                 text().message("mail-sign-in-subject"),
@@ -124,7 +111,7 @@ impl Mailer {
         }))
     }
 
-    async fn invitation(&self, company: CompanyId, id: InvitationId) -> Result<Option<LinkEmail>> {
+    pub(super) async fn invitation(&self, company: CompanyId, id: InvitationId) -> Result<Option<LinkEmail>> {
         let invitation = self.worker.read(keys::invitation(company, id)).await?;
         let Some((invitation, company)) = invitation.zip(self.company(Some(company)).await?) else {
             return Ok(None);
@@ -145,7 +132,11 @@ impl Mailer {
         }))
     }
 
-    async fn added_to_company(&self, company: CompanyId, person: PersonId) -> Result<Option<LinkEmail>> {
+    pub(super) async fn added_to_company(
+        &self,
+        company: CompanyId,
+        person: PersonId,
+    ) -> Result<Option<LinkEmail>> {
         let person = self.active_person(person).await?.filter(|person| person.company == Some(company));
         let Some((person, company)) = person.zip(self.company(Some(company)).await?) else { return Ok(None) };
         let lead = format!(
@@ -165,7 +156,7 @@ impl Mailer {
         }))
     }
 
-    fn with_link(
+    pub(super) fn draft_link_email(
         &self,
         LinkEmail { to, company, customer_language, subject, lead, path, token, mail_epoch }: LinkEmail,
         message_id: &str,

@@ -1,10 +1,13 @@
-//! The result of drafting an email.
+//! Drafting an email of any kind, and the result of that.
 
 use deskless_domain::companies::Company;
 use deskless_domain::identity::email_link::EmailLink;
-use deskless_domain::mail::MessageRef;
+use deskless_domain::mail::{EmailJob, MessageRef};
 
+use super::account_emails::ContactLink;
+use super::mailer::Mailer;
 use super::transport::OutgoingMail;
+use crate::Result;
 
 pub(super) enum Drafted {
     Ready(Box<Draft>),
@@ -31,4 +34,28 @@ pub(super) enum MailRateLimit {
     Links,
     Customer,
     Staff,
+}
+
+impl Mailer {
+    pub(super) async fn draft(&self, email_job: EmailJob, message_id: &str) -> Result<Drafted> {
+        let email = match email_job {
+            EmailJob::Ticket(email_job) => return self.draft_for_ticket(email_job, message_id).await,
+            EmailJob::QuarantineSummary { company, person, until } => {
+                return self.draft_quarantine_summary(company, person, until, message_id).await;
+            }
+            EmailJob::SecurityNotice { person, change } => {
+                return self.draft_security_notice(person, change, message_id).await;
+            }
+            EmailJob::AddedToCompany { company, person } => self.added_to_company(company, person).await?,
+            EmailJob::PasswordReset { person } => self.password_reset(person).await?,
+            EmailJob::EmailVerification { person } => self.email_verification(person).await?,
+            EmailJob::SignInLink { person } => self.contact_link(person, ContactLink::SignIn).await?,
+            EmailJob::AddressChange { person } => {
+                self.contact_link(person, ContactLink::AddressChange).await?
+            }
+            EmailJob::Invitation { company, invitation } => self.invitation(company, invitation).await?,
+        };
+        let Some(email) = email else { return Ok(Drafted::Never) };
+        Ok(Drafted::Ready(Box::new(self.draft_link_email(email, message_id))))
+    }
 }
