@@ -21,11 +21,11 @@ const UNCOUNTED: u8 = 0;
 const WITHIN_HOURLY_LIMIT: u8 = 1;
 const WITHIN_DAILY_LIMIT: u8 = 2;
 
-const TURN_POLL: Duration = Duration::from_secs(1);
+const EARLIER_EMAIL_POLL: Duration = Duration::from_secs(1);
 
 pub(super) const OVER_HOURLY_LIMIT: &str = "its recipient has had too many automatic mails this hour";
 
-pub(super) enum Clearance {
+pub(super) enum LimitDecision {
     Send,
     /// The company's daily limit is reached, and the email waits for the next day.
     Delay,
@@ -53,29 +53,29 @@ impl Mailer {
         draft: &Draft,
         email_job: EmailJob,
         progress: &mut Progress,
-    ) -> Result<Clearance> {
+    ) -> Result<LimitDecision> {
         if let Some(reason) = self.suppression(draft, email_job).await? {
-            return Ok(Clearance::Withhold(reason));
+            return Ok(LimitDecision::Withhold(reason));
         }
         if progress.phase == UNCOUNTED {
             if self.is_rate_limited(draft).await? {
-                return Ok(Clearance::Withhold(OVER_HOURLY_LIMIT.to_owned()));
+                return Ok(LimitDecision::Withhold(OVER_HOURLY_LIMIT.to_owned()));
             }
             progress.phase = WITHIN_HOURLY_LIMIT;
         }
         if progress.phase == WITHIN_HOURLY_LIMIT {
             match self.count_for_daily_limit(draft, email_job).await? {
                 true => progress.phase = WITHIN_DAILY_LIMIT,
-                false if email_job.is_worth_sending_late() => return Ok(Clearance::Delay),
-                false => return Ok(Clearance::Withhold("the daily mail limit is reached".to_owned())),
+                false if email_job.is_worth_sending_late() => return Ok(LimitDecision::Delay),
+                false => return Ok(LimitDecision::Withhold("the daily mail limit is reached".to_owned())),
             }
         }
-        Ok(Clearance::Send)
+        Ok(LimitDecision::Send)
     }
 
     /// Keeps a ticket's delayed emails to one recipient in their order. Returns when the job `id` should look
     /// again, if an earlier one has not left yet.
-    pub(super) async fn turn_after_earlier_emails(
+    pub(super) async fn retry_time_if_earlier_email_waits(
         &self,
         email: TicketEmail,
         id: JobId,
@@ -88,7 +88,7 @@ impl Mailer {
             |job: &&Job| matches!(job.task, Task::Mail(EmailJob::Ticket(other)) if other.to == email.to);
         let last_due = earlier.iter().filter(has_same_recipient).filter_map(|job| job.due_at).max();
         let now = worker.clock.now();
-        Ok(last_due.map(|due_at| due_at.max(now + TURN_POLL)))
+        Ok(last_due.map(|due_at| due_at.max(now + EARLIER_EMAIL_POLL)))
     }
 
     /// Returns false if there is no room for the email today.

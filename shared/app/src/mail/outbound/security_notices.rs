@@ -19,7 +19,7 @@ impl Mailer {
     ) -> Result<Drafted> {
         let person = self.worker.read(keys::person(person)).await?;
         let Some(to) = person.and_then(|person| person.email) else { return Ok(Drafted::Never) };
-        let (subject, lead) = wording(change);
+        let (subject, lead) = subject_and_lead(change);
         let mail = OutgoingMail {
             lead: lead.to_owned(),
             link: Some(("Your profile".to_owned(), format!("{}/app/profile", self.public_url))),
@@ -32,7 +32,7 @@ impl Mailer {
     }
 }
 
-fn wording(change: SecurityChange) -> (&'static str, &'static str) {
+fn subject_and_lead(change: SecurityChange) -> (&'static str, &'static str) {
     match change {
         SecurityChange::TwoFactorEnabled => (
             "Two-factor sign-in was set up",

@@ -10,7 +10,7 @@ use deskless_domain::time::Time;
 use deskless_store::keys;
 
 use super::draft::{Draft, Drafted};
-use super::limits::{self, Clearance};
+use super::limits::{self, LimitDecision};
 use super::mailer::Mailer;
 use super::transport::{FailureKind, MailTransport, OutgoingMail, SendError};
 use crate::mail::suppressions;
@@ -33,7 +33,7 @@ impl Mailer {
         let is_delayed = limits::was_delayed(&job.progress) && next_attempt.is_some();
         if let EmailJob::Ticket(email) = email_job
             && (is_delayed || was_delayed)
-            && let Err(error) = self.show_delay(email.ticket, job.id, is_delayed).await
+            && let Err(error) = self.record_delay(email.ticket, job.id, is_delayed).await
         {
             // The email may have been sent, and an error would send it again.
             tracing::error!(?email_job, %error, "a ticket does not show whether its mail waits");
@@ -48,9 +48,9 @@ impl Mailer {
         };
         if let EmailJob::Ticket(email) = email_job
             && limits::was_delayed(&job.progress)
-            && let Some(turn) = self.turn_after_earlier_emails(email, job.id).await?
+            && let Some(retry_at) = self.retry_time_if_earlier_email_waits(email, job.id).await?
         {
-            return Ok(Some(turn));
+            return Ok(Some(retry_at));
         }
         let message_id = job.progress.position.as_deref().unwrap_or_default();
         let draft = match self.draft(email_job, message_id).await? {
@@ -59,9 +59,9 @@ impl Mailer {
             Drafted::Never => return Ok(None),
         };
         match self.check_limits(&draft, email_job, &mut job.progress).await? {
-            Clearance::Send => self.send(&**transport, email_job, draft).await?,
-            Clearance::Delay => return Ok(Some(self.worker.clock.now().next_midnight())),
-            Clearance::Withhold(reason) => self.withhold(email_job, &reason).await?,
+            LimitDecision::Send => self.send(&**transport, email_job, draft).await?,
+            LimitDecision::Delay => return Ok(Some(self.worker.clock.now().next_midnight())),
+            LimitDecision::Withhold(reason) => self.withhold(email_job, &reason).await?,
         }
         Ok(None)
     }

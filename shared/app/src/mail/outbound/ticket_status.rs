@@ -20,7 +20,7 @@ const MAX_DELAYED_EMAILS: usize = 200;
 
 impl Mailer {
     /// Adds `job` to the ticket's delayed emails, or removes it from them.
-    pub(super) async fn show_delay(&self, ticket: TicketId, job: JobId, is_delayed: bool) -> Result<()> {
+    pub(super) async fn record_delay(&self, ticket: TicketId, job: JobId, is_delayed: bool) -> Result<()> {
         let worker = &self.worker;
         retry_on_conflict(|| async {
             let Some(before) = worker.read(keys::ticket(ticket)).await? else { return Ok(()) };

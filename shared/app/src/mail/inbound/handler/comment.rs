@@ -16,15 +16,20 @@ use crate::tickets::write::TicketChange;
 
 /// What becomes of a reply's other recipients.
 #[derive(Clone, Copy)]
-pub(super) enum Cc {
-    Joins,
+pub(super) enum CcHandling {
+    AddAsParticipants,
     /// They were in a merged ticket's conversation, and must not come to read the survivor's.
-    StaysOut,
+    LeaveOut,
 }
 
 impl InboundMessage<'_> {
     /// `author` is set if a reply token proves who wrote.
-    pub(super) async fn add_reply(&self, before: Ticket, author: Option<Person>, cc: Cc) -> Result<Received> {
+    pub(super) async fn add_reply(
+        &self,
+        before: Ticket,
+        author: Option<Person>,
+        cc: CcHandling,
+    ) -> Result<Received> {
         let Some(author) = self.author(author, self.writer()).await? else {
             return self.add_unattributed_note(before, "An answer").await;
         };
@@ -37,8 +42,8 @@ impl InboundMessage<'_> {
             after.participants.push(author);
         }
         let also_to = match cc {
-            Cc::Joins => self.add_cc_participants(&mut after).await?,
-            Cc::StaysOut => {
+            CcHandling::AddAsParticipants => self.add_cc_participants(&mut after).await?,
+            CcHandling::LeaveOut => {
                 self.customers_among_recipients(&self.worker.read_people(after.customers()).await?)
             }
         };

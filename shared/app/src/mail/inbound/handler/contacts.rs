@@ -23,7 +23,7 @@ impl InboundMessage<'_> {
         }
         let Some(sender) = sender else { return Ok(None) };
         let contact = self.contact(sender).await?;
-        self.learn_name(&contact).await?;
+        self.add_missing_name(&contact).await?;
         Ok(Some(contact.id))
     }
 
@@ -36,7 +36,7 @@ impl InboundMessage<'_> {
     }
 
     /// Gives a nameless contact the name under which they wrote this message.
-    async fn learn_name(&self, before: &Person) -> Result<()> {
+    async fn add_missing_name(&self, before: &Person) -> Result<()> {
         let writer = self.writer().filter(|writer| has_address(before, &writer.email));
         let name = writer.and_then(|writer| writer.name.clone());
         if name.is_none() || before.own_name().is_some() || self.authentication() == Authentication::Failed {

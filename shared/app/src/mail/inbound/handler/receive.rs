@@ -8,7 +8,7 @@ use deskless_mail::ParsedMail;
 use deskless_store::keys;
 use tokio::sync::OnceCell;
 
-use super::comment::Cc;
+use super::comment::CcHandling;
 use super::message::InboundMessage;
 use super::screening::Screening;
 use super::senders::OwnAddresses;
@@ -73,9 +73,11 @@ impl InboundMessage<'_> {
             ThreadMatch::Customer { ticket, author } if ticket.is_closed() => {
                 self.create_follow_up(ticket, author).await
             }
-            ThreadMatch::Customer { ticket, author } => self.add_reply(ticket, author, Cc::Joins).await,
+            ThreadMatch::Customer { ticket, author } => {
+                self.add_reply(ticket, author, CcHandling::AddAsParticipants).await
+            }
             ThreadMatch::CustomerOfSurvivor { survivor, author } => {
-                self.add_reply(survivor, author, Cc::StaysOut).await
+                self.add_reply(survivor, author, CcHandling::LeaveOut).await
             }
             ThreadMatch::CustomerOfMerged { survivor } => self.add_merged_customers_message(survivor).await,
             ThreadMatch::Reference(ticket) => self.create_ticket(Some(ticket.id)).await,

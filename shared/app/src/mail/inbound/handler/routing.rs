@@ -28,13 +28,13 @@ impl InboundMailHandler {
         };
         let mail = deskless_mail::parse(&raw);
         let mut companies = Vec::<Company>::new();
-        let mut is_for_nobody = envelope.recipients.is_empty();
+        let mut is_unrouted = envelope.recipients.is_empty();
         for recipient in &envelope.recipients {
             match self.company_for_address(recipient).await? {
                 Some(company) if companies.iter().any(|other| other.id == company.id) => {}
                 Some(company) => companies.push(company),
                 None => {
-                    is_for_nobody = true;
+                    is_unrouted = true;
                     self.receive_unrouted(&mail, recipient, Some(id)).await?;
                 }
             }
@@ -44,7 +44,7 @@ impl InboundMailHandler {
             outcomes.push(self.receive(company, &mail, &raw, envelope, false).await);
         }
         let received = outcomes.into_iter().collect::<Result<_>>()?;
-        if is_for_nobody {
+        if is_unrouted {
             tracing::warn!(
                 id,
                 "a mail is for an address that no company has, and is left in the bucket under incoming/"

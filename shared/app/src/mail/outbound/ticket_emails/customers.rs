@@ -52,7 +52,7 @@ impl EmailContext<'_> {
         let mut mail = self.mail_to_all_customers().await?;
         mail.lead = self.status_sentence();
         mail.body = MessageText::plain(resolution_text(&self.ticket).unwrap_or_default());
-        Ok(self.asking_for_rating(self.finish(mail, Some(MailRateLimit::Customer))))
+        Ok(self.with_rating_links(self.finish(mail, Some(MailRateLimit::Customer))))
     }
 
     pub async fn draft_reply(&self, id: CommentId) -> Result<Drafted> {
@@ -76,7 +76,7 @@ impl EmailContext<'_> {
         }
         mail.set_written_by(author.as_ref());
         mail.quoted = self.quote_public_messages(reply.id, 1).await?;
-        Ok(self.asking_for_rating_if_final(self.finish(mail, None), &reply))
+        Ok(self.with_rating_links_if_final(self.finish(mail, None), &reply))
     }
 
     /// Like the acknowledgement, it quotes nothing and asks for no automatic answer.
@@ -87,7 +87,7 @@ impl EmailContext<'_> {
         mail.body = MessageText::of(&reply);
         mail.closing = self.closing_of_reply(&reply);
         mail.sender_kind = SenderKind::AutomaticReply;
-        Ok(self.asking_for_rating_if_final(self.finish(mail, Some(MailRateLimit::Customer)), &reply))
+        Ok(self.with_rating_links_if_final(self.finish(mail, Some(MailRateLimit::Customer)), &reply))
     }
 
     fn is_for_customer(&self) -> bool {
@@ -140,8 +140,8 @@ impl EmailContext<'_> {
         self.ticket.finished_at() == Some(reply.created_at)
     }
 
-    fn asking_for_rating_if_final(&self, drafted: Drafted, reply: &Comment) -> Drafted {
-        if self.is_final(reply) { self.asking_for_rating(drafted) } else { drafted }
+    fn with_rating_links_if_final(&self, drafted: Drafted, reply: &Comment) -> Drafted {
+        if self.is_final(reply) { self.with_rating_links(drafted) } else { drafted }
     }
 
     fn closing_of_reply(&self, reply: &Comment) -> Vec<String> {

@@ -10,7 +10,7 @@ use crate::mail::outbound::draft::Drafted;
 
 impl EmailContext<'_> {
     /// Only the requester's own copy gets the links.
-    pub fn asking_for_rating(&self, drafted: Drafted) -> Drafted {
+    pub fn with_rating_links(&self, drafted: Drafted) -> Drafted {
         let (ticket, person) = (&self.ticket, self.recipient.id);
         let is_asked = self.company.satisfaction_enabled
             && ticket.requester == Some(person)
