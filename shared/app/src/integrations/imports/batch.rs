@@ -85,7 +85,7 @@ enum Plan<'t> {
     Nothing,
     Create(&'t ImportedTicket, Box<Ticket>),
     /// A ticket that has errors cannot be compared, so it only gets the comments and files that it lacks.
-    Repeat {
+    Existing {
         imported: &'t ImportedTicket,
         stored: &'t Ticket,
         has_errors: bool,
@@ -120,7 +120,7 @@ impl Importer<'_> {
     async fn assign_numbers(&self, plans: &mut [(TicketResult, Plan<'_>)]) -> Result<()> {
         let drafts = plans.iter_mut().filter_map(|(_, plan)| match plan {
             Plan::Create(_, draft) => Some(draft),
-            Plan::Nothing | Plan::Repeat { .. } => None,
+            Plan::Nothing | Plan::Existing { .. } => None,
         });
         let drafts: Vec<_> = drafts.collect();
         if drafts.is_empty() {
@@ -191,7 +191,7 @@ impl ImportBatch<'_> {
         let draft = self.draft(imported, clock.now());
         if let Some(stored) = stored {
             let plan = match stored.channel {
-                Channel::Import => Plan::Repeat { imported, stored, has_errors: !draft.errors.is_empty() },
+                Channel::Import => Plan::Existing { imported, stored, has_errors: !draft.errors.is_empty() },
                 _ => Plan::Nothing,
             };
             let result = TicketResult::new(id, Outcome::Exists);
@@ -220,8 +220,8 @@ impl ImportBatch<'_> {
                 result.outcome = if id == draft.id { Outcome::Created } else { Outcome::Exists };
                 (imported, id)
             }
-            Plan::Repeat { imported, stored, has_errors } => {
-                if !self.repeat(imported, stored, has_errors, &mut result).await? {
+            Plan::Existing { imported, stored, has_errors } => {
+                if !self.handle_existing(imported, stored, has_errors, &mut result).await? {
                     return Ok(result);
                 }
                 (imported, stored.id)
@@ -240,7 +240,7 @@ impl ImportBatch<'_> {
     }
 
     /// Compares or updates a ticket that was imported before. Returns whether it may get further comments.
-    async fn repeat(
+    async fn handle_existing(
         &self,
         imported: &ImportedTicket,
         stored: &Ticket,

@@ -120,35 +120,38 @@ fn add_missing(
         add(config, Department::new(name.clone(), created_at), events);
     }
     for (key, value) in imported.custom_fields.iter().filter(|(_, value)| !value.is_null()) {
-        let (Ok(label), Ok(parsed_key)) = (Label::parse(key), ConfigKey::parse(key)) else { continue };
-        if config.field_named(key).is_some() {
-            continue;
+        if config.field_named(key).is_none()
+            && let Some(field) = new_field(imported, key, value, created_at)
+        {
+            add(config, field, events);
         }
-        let key = parsed_key;
-        let definition = imported.field_definitions.iter().find(|field| field.key == key);
-        let label = definition.map_or(label, |field| field.label.clone());
-        let datatype = definition.map_or(infer_datatype(value), |field| field.datatype);
-        let visibility = definition.map(|field| field.visibility).unwrap_or_default();
-        let choices = Choices::default();
-        let id = FieldId::generate();
-        add(
-            config,
-            FieldDefinition {
-                id,
-                key,
-                label,
-                datatype,
-                required: false,
-                visibility,
-                choices,
-                validation: None,
-                ui_hints: None,
-                indexed: false,
-                created_at,
-            },
-            events,
-        );
     }
+}
+
+/// The custom field for `value`, as the import defines it or else as the value suggests. `None` if `name` is not a
+/// valid key and label.
+fn new_field(
+    imported: &ImportedTicket,
+    name: &str,
+    value: &Value,
+    created_at: Time,
+) -> Option<FieldDefinition> {
+    let default_label = Label::parse(name).ok()?;
+    let key = ConfigKey::parse(name).ok()?;
+    let definition = imported.field_definitions.iter().find(|field| field.key == key);
+    Some(FieldDefinition {
+        id: FieldId::generate(),
+        label: definition.map_or(default_label, |field| field.label.clone()),
+        datatype: definition.map_or(infer_datatype(value), |field| field.datatype),
+        visibility: definition.map(|field| field.visibility).unwrap_or_default(),
+        key,
+        required: false,
+        choices: Choices::default(),
+        validation: None,
+        ui_hints: None,
+        indexed: false,
+        created_at,
+    })
 }
 
 fn infer_datatype(value: &Value) -> Datatype {

@@ -23,7 +23,7 @@ use crate::identity::contacts::{self, ContactAddress};
 pub(super) enum IfMissing {
     Create,
     /// Returns an id that nobody has. That is enough to tell that a ticket differs.
-    InventId,
+    UsePlaceholderId,
 }
 
 /// The contacts that a batch has looked up, by address and by whether a name was given.
@@ -54,7 +54,7 @@ impl ImportBatch<'_> {
                 }
                 contact.id
             }
-            IfMissing::InventId => {
+            IfMissing::UsePlaceholderId => {
                 let owner =
                     table.loader().claim_owner(keys::contact_by_email(access.company_id(), email)).await?;
                 owner.unwrap_or_else(PersonId::generate)
@@ -116,7 +116,7 @@ impl ImportBatch<'_> {
         let digest = name.digest();
         match table.loader().claim_owner(keys::contact_by_imported_name(company, &digest)).await? {
             Some(id) => return Ok(id),
-            None if if_missing == IfMissing::InventId => return Ok(PersonId::generate()),
+            None if if_missing == IfMissing::UsePlaceholderId => return Ok(PersonId::generate()),
             None => {}
         }
         let mut transaction = self.importer.transaction()?;

@@ -78,16 +78,20 @@ pub(super) fn keep_missing_values(wanted: &mut Ticket, stored: &Ticket, imported
         wanted.custom_fields.entry(*field).or_insert_with(|| value.clone());
     }
     if wanted.status.is_finished() && stored.status.is_finished() {
-        let states = |is_present: bool| is_given.status && is_present;
+        let is_given_with_status = |is_present: bool| is_given.status && is_present;
         let resolved_at = stored.finished_at();
-        keep_unless(states(imported.resolution_text.is_some()), &mut wanted.resolution, &stored.resolution);
         keep_unless(
-            states(is_new_time(imported.resolved_at, resolved_at)),
+            is_given_with_status(imported.resolution_text.is_some()),
+            &mut wanted.resolution,
+            &stored.resolution,
+        );
+        keep_unless(
+            is_given_with_status(is_new_time(imported.resolved_at, resolved_at)),
             &mut wanted.resolved_at,
             &resolved_at,
         );
         if wanted.status == stored.status {
-            let has_closing_time = states(is_new_time(imported.closed_at, stored.closed_at));
+            let has_closing_time = is_given_with_status(is_new_time(imported.closed_at, stored.closed_at));
             keep_unless(has_closing_time, &mut wanted.closed_at, &stored.closed_at);
         } else if wanted.status.is_closed() {
             wanted.closed_at = wanted.closed_at.max(wanted.resolved_at);

@@ -32,16 +32,18 @@ impl ImportBatch<'_> {
         }
         let requester = self.people(stored.requester).await?.pop();
         let is_same_contact = match &requester {
-            Some(person) => {
-                self.requester(imported, Some(person), IfMissing::InventId).await?.map(|id| id == person.id)
-            }
+            Some(person) => self
+                .requester(imported, Some(person), IfMissing::UsePlaceholderId)
+                .await?
+                .map(|id| id == person.id),
             None => None,
         };
 
         // Version 0.1 misread some files so badly that no field is alike. It found no address in those.
         let has_address = requester.as_ref().is_some_and(|person| person.email.is_some());
         let is_comparable = imported.row_id.is_some() && (stored.import_row.is_some() || has_address);
-        let has_only_gained_an_address = requester.is_some_and(|person| is_namesake(&person, imported));
+        let has_only_gained_an_address =
+            requester.is_some_and(|person| has_name_without_address(&person, imported));
         let is_same_person = is_same_contact.map(|is_same| is_same || has_only_gained_an_address);
         Ok(if is_comparable && mostly_differs(imported, stored, is_same_person) {
             TicketMatch::OtherTicket
@@ -53,7 +55,7 @@ impl ImportBatch<'_> {
     }
 }
 
-fn is_namesake(person: &Person, imported: &ImportedTicket) -> bool {
+fn has_name_without_address(person: &Person, imported: &ImportedTicket) -> bool {
     person.email.is_none() && imported.requester_name.as_ref().is_some_and(|name| has_name(person, name))
 }
 

@@ -23,7 +23,7 @@ use crate::tickets::write::TicketChange;
 /// How many comments and files one transaction deletes. Each file has an event too.
 const DELETIONS_AT_ONCE: usize = 30;
 
-pub(super) struct Compared {
+pub(super) struct ComparisonResult {
     pub comparison: Comparison,
     /// Whether the stored comments agree with those that were sent, so that further ones can follow them.
     pub conversation_matches: bool,
@@ -40,7 +40,7 @@ struct WrongComments {
 }
 
 /// A ticket as it is stored.
-struct Stored {
+struct StoredTicket {
     ticket: AuthorizedTicket,
     comments: StoredComments,
 }
@@ -51,7 +51,7 @@ impl ImportBatch<'_> {
         &self,
         imported: &ImportedTicket,
         id: TicketId,
-    ) -> Result<Compared> {
+    ) -> Result<ComparisonResult> {
         let step = || retry_on_conflict(|| self.update_step(imported, id));
         let mut compared = step().await?;
         // A long conversation is deleted in several steps.
@@ -65,16 +65,16 @@ impl ImportBatch<'_> {
         Ok(compared)
     }
 
-    async fn update_step(&self, imported: &ImportedTicket, id: TicketId) -> Result<Compared> {
+    async fn update_step(&self, imported: &ImportedTicket, id: TicketId) -> Result<ComparisonResult> {
         let ticket = self.importer.ticket(id).await?;
-        let stored = Stored { comments: self.stored_comments(&ticket).await?, ticket };
-        let wanted = self.corrected(imported, &stored.ticket, IfMissing::InventId).await?;
+        let stored = StoredTicket { comments: self.stored_comments(&ticket).await?, ticket };
+        let wanted = self.corrected(imported, &stored.ticket, IfMissing::UsePlaceholderId).await?;
         let wrong = self.wrong_comments(imported, &wanted, &stored.comments).await?;
         let mut differences = differing_fields(stored.ticket.stored(), &wanted);
         differences.extend(wrong.first.map(|_| "comments"));
         let has_public_note = wrong.has_public_note || shows_a_sent_note(imported, &stored.ticket);
         let compared = |comparison| {
-            Ok(Compared {
+            Ok(ComparisonResult {
                 comparison,
                 conversation_matches: wrong.first.is_none() && comparison != Comparison::Private,
                 differences: differences.clone(),
@@ -139,7 +139,7 @@ impl ImportBatch<'_> {
         if stored.is_empty() || imported.comment_offset > ticket.imported_comments {
             return Ok(WrongComments::default());
         }
-        let wanted = self.build_comments(imported, ticket, 0, IfMissing::InventId).await?;
+        let wanted = self.build_comments(imported, ticket, 0, IfMissing::UsePlaceholderId).await?;
         let is_public_note = |(index, wanted): (usize, &Comment)| {
             let is_public =
                 stored.get(&index).is_some_and(|comment| comment.visibility == Visibility::Public);
@@ -160,7 +160,7 @@ impl ImportBatch<'_> {
     }
 
     /// Deleting a person who appears on the ticket counts as work, so that no update brings them back.
-    async fn has_been_worked_on(&self, Stored { ticket, comments }: &Stored) -> Result<bool> {
+    async fn has_been_worked_on(&self, StoredTicket { ticket, comments }: &StoredTicket) -> Result<bool> {
         let work =
             |event| ticket.open_event(event, &[]).filter(|event| !is_part_of_import(event, ticket)).map(drop);
         if !self.importer.table.all_mapped(&lists::timeline(ticket.id, true), work).await?.is_empty() {
@@ -187,7 +187,7 @@ impl ImportBatch<'_> {
     async fn correct(
         &self,
         imported: &ImportedTicket,
-        stored: &Stored,
+        stored: &StoredTicket,
         first_wrong_comment: Option<usize>,
     ) -> Result<()> {
         let before = stored.ticket.stored();
