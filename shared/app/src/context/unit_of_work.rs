@@ -16,6 +16,7 @@
 //! })
 //! ```
 
+use deskless_auth::api_key::ApiKeyToken;
 use deskless_auth::policy::{AccessDenied, Action, CompanyAccess, Grant, Protected, Rank};
 use deskless_auth::{Caller, Unauthenticated};
 use deskless_domain::companies::Company;
@@ -110,16 +111,7 @@ impl UnitOfWork<'_> {
     pub async fn optional_caller(&mut self) -> Result<Option<Caller>> {
         let Some(claims) = &self.context.claims else { return Ok(None) };
         let caller = match &self.context.api_key {
-            Some(presented) => {
-                let key = self.loader.get(keys::api_key(presented.company, presented.id)).await?;
-                let creator = self.loader.get(keys::person(presented.created_by)).await?;
-                let company = self.loader.get(keys::company(presented.company)).await?;
-                let caller = Caller::from_api_key(presented, key, creator, company)?;
-                if !self.context.is_read_only && caller.api_key().is_some_and(|key| key.read_only) {
-                    return Err(AccessDenied::ReadOnly.into());
-                }
-                caller
-            }
+            Some(presented) => self.api_key_caller(presented).await?,
             None => authenticate(&mut self.loader, claims.into(), self.now).await?,
         };
         if !self.allows_restricted_session {
@@ -129,6 +121,17 @@ impl UnitOfWork<'_> {
             return Err(AccessDenied::Forbidden.into());
         }
         Ok(Some(caller))
+    }
+
+    async fn api_key_caller(&mut self, presented: &ApiKeyToken) -> Result<Caller> {
+        let key = self.loader.get(keys::api_key(presented.company, presented.id)).await?;
+        let creator = self.loader.get(keys::person(presented.created_by)).await?;
+        let company = self.loader.get(keys::company(presented.company)).await?;
+        let caller = Caller::from_api_key(presented, key, creator, company)?;
+        if !self.context.is_read_only && caller.api_key().is_some_and(|key| key.read_only) {
+            return Err(AccessDenied::ReadOnly.into());
+        }
+        Ok(caller)
     }
 
     /// The caller, if any, and what they may do in the company called `slug`.

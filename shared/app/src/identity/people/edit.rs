@@ -1,5 +1,6 @@
 //! Editing a person, by themselves or by someone of higher rank.
 
+use deskless_auth::policy::AuthorizedPerson;
 use deskless_domain::conflict::Conflict;
 use deskless_domain::handle::Handle;
 use deskless_domain::id::IdRef;
@@ -9,7 +10,7 @@ use deskless_domain::input::{Field, ValidationErrors};
 
 use super::read::authorize_person;
 use super::{MembershipFields, ProfileFields, save_person};
-use crate::context::retry_on_conflict;
+use crate::context::{UnitOfWork, retry_on_conflict};
 use crate::identity::passwords::{HashOnce, confirm_password};
 use crate::identity::sessions::keep_session;
 use crate::{RequestContext, Result};
@@ -28,6 +29,24 @@ pub struct PersonEdit {
 impl PersonEdit {
     pub(crate) fn has_only_customer_fields(&self) -> bool {
         self.profile.is_empty() && self.password.is_absent() && self.membership.has_only_customer_fields()
+    }
+
+    /// Changing one's own password takes the current one. Any other change is a reset, which takes the right to
+    /// control the account.
+    async fn authorize_new_password(
+        &self,
+        work: &mut UnitOfWork<'_>,
+        person: &AuthorizedPerson,
+        errors: &mut ValidationErrors,
+    ) -> Result<()> {
+        if !person.is_account() {
+            return Err(Conflict::NoPassword.into());
+        }
+        if person.is_caller() && self.current_password.is_supported() {
+            return confirm_password(work, person, &self.current_password, errors).await;
+        }
+        person.allow_account_control()?;
+        Ok(())
     }
 }
 
@@ -61,13 +80,7 @@ pub async fn edit(context: &RequestContext, id: IdRef, edit: &PersonEdit) -> Res
         }
         let password = errors.optional(&edit.password);
         if !edit.password.is_absent() {
-            if !before.is_account() {
-                return Err(Conflict::NoPassword.into());
-            } else if before.is_caller() && edit.current_password.is_supported() {
-                confirm_password(&mut work, &before, &edit.current_password, &mut errors).await?;
-            } else {
-                before.allow_account_control()?;
-            }
+            edit.authorize_new_password(&mut work, &before, &mut errors).await?;
         }
         errors.finish()?;
 

@@ -75,30 +75,12 @@ impl ProfileFields {
         if let Some(email) = errors.optional(&self.email) {
             self.change_email(loader, person, email, errors).await?;
         }
-        if let Some(username) =
-            errors.optional(&self.username).filter(|username| username.as_str() != person.handle())
-        {
-            if !person.is_account() {
-                errors.add(self.username.name(), FieldError::other("Only an account has a username."));
-            } else if loader
-                .claim_owner(keys::account_by_username(&username))
-                .await?
-                .is_some_and(|owner| owner != person.id)
-            {
-                errors.add(self.username.name(), FieldError::Taken);
-            }
-            person.username = Some(username);
+        let username =
+            errors.optional(&self.username).filter(|username| username.as_str() != person.handle());
+        if let Some(username) = username {
+            self.change_username(loader, person, username, errors).await?;
         }
-        // The name can be sent whole or in parts. The form that differs from the stored name is the edit.
-        let whole = errors.optional(&self.name).filter(|name| name.to_string() != person.name());
-        let parts_before = (person.first_name.clone(), person.last_name.clone());
-        errors.apply(&self.first_name, &mut person.first_name);
-        errors.apply(&self.last_name, &mut person.last_name);
-        if let Some(whole) =
-            whole.filter(|_| (&person.first_name, &person.last_name) == (&parts_before.0, &parts_before.1))
-        {
-            (person.first_name, person.last_name) = (whole.first, whole.last);
-        }
+        self.apply_name(person, errors);
         errors.apply(&self.phone, &mut person.phone);
         errors.apply(&self.language, &mut person.language);
         errors.apply(&self.email_notifications.clone().map(|wanted| !wanted), &mut person.mutes_mail);
@@ -129,6 +111,37 @@ impl ProfileFields {
             person.username =
                 Some(if loader.exists(keys::account_by_username(&plain)).await? { suffixed } else { plain });
         }
+        Ok(())
+    }
+
+    /// The name can be sent whole or in parts. The form that differs from the stored name is the edit.
+    fn apply_name(&self, person: &mut Person, errors: &mut ValidationErrors) {
+        let whole = errors.optional(&self.name).filter(|name| name.to_string() != person.name());
+        let (first_before, last_before) = (person.first_name.clone(), person.last_name.clone());
+        errors.apply(&self.first_name, &mut person.first_name);
+        errors.apply(&self.last_name, &mut person.last_name);
+        let has_same_parts = person.first_name == first_before && person.last_name == last_before;
+        if let Some(whole) = whole.filter(|_| has_same_parts) {
+            (person.first_name, person.last_name) = (whole.first, whole.last);
+        }
+    }
+
+    async fn change_username(
+        &self,
+        loader: &mut BatchLoader<'_>,
+        person: &mut Person,
+        username: Username,
+        errors: &mut ValidationErrors,
+    ) -> Result<()> {
+        if person.is_account() {
+            let owner = loader.claim_owner(keys::account_by_username(&username)).await?;
+            if owner.is_some_and(|owner| owner != person.id) {
+                errors.add(self.username.name(), FieldError::Taken);
+            }
+        } else {
+            errors.add(self.username.name(), FieldError::other("Only an account has a username."));
+        }
+        person.username = Some(username);
         Ok(())
     }
 
