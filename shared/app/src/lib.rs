@@ -11,7 +11,7 @@
 //! |---|---|
 //! | [`runtime`] | Settings, AWS clients, logging, [`App`], [`Worker`] and the job queue |
 //! | `context` | The request context, unit of work, idempotency keys, rate limits and pagination |
-//! | [`identity`] | People, organizations, sessions, passwords, invitations and API keys |
+//! | [`identity`] | People, organizations, sessions, passwords, second factors, single sign-on, invitations and API keys |
 //! | [`companies`] | Companies, their config and their departments' members |
 //! | `search` | The search index |
 //! | [`tickets`] | The write path, lists, comments, attachments, collaborators, SLA alarms, merging and spam |

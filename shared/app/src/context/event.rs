@@ -26,8 +26,8 @@ pub(crate) struct EventContext<'a> {
     pub cache: &'a BatchCache,
 }
 
-/// Events on tickets of one company. It is for the side effects that depend on a ticket's state, and not on how it came
-/// about.
+/// Events on tickets of one company. It is for the side effects that depend only on a ticket's current state, and so
+/// run once for many events.
 #[derive(Clone)]
 pub(crate) struct EventBatch<'a> {
     pub worker: &'a Worker,
@@ -36,7 +36,8 @@ pub(crate) struct EventBatch<'a> {
     pub loader: BatchLoader<'a>,
 }
 
-/// What many events of one batch of the stream would each read. It is read after all of them have happened.
+/// Reads that many events of one batch of the stream share. Each is made after all of those events have happened,
+/// so it is recent enough for any of them.
 #[derive(Default)]
 pub(crate) struct BatchCache {
     pub active_staff: ReadCache<CompanyId, Vec<Person>>,

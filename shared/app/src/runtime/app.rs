@@ -25,7 +25,7 @@ pub struct AppState {
     pub(crate) bucket: Option<Bucket>,
     pub(crate) keys: Keyring,
     pub(crate) hasher: Hasher,
-    /// By company, version of its catalog, and search language.
+    /// The help centre's search index, keyed by company, the version of its article catalog, and search language.
     pub(crate) article_index: LastValueCache<(CompanyId, u64, Language), ArticleIndex>,
     pub clock: Clock,
     pub settings: Settings,

@@ -28,7 +28,7 @@ pub struct Settings {
     pub mail: MailSettings,
     pub cors_origins: Vec<String>,
     pub socket_url: Option<String>,
-    /// It also applies to identity providers.
+    /// Whether the URL of a webhook or of an identity provider may be a loopback address.
     pub webhooks_allow_loopback: bool,
     /// Only the functions that have a part in signing in are given one.
     encryption_key: Option<EncryptionKey>,

@@ -75,7 +75,7 @@ impl Worker {
         Self { dispatcher: Some(dispatcher), ..self }
     }
 
-    /// The same for the `import` function's jobs.
+    /// Without this dispatcher, jobs for `import` stay due.
     pub fn with_import_dispatcher(self, dispatcher: Arc<dyn JobDispatcher>) -> Self {
         Self { import_dispatcher: Some(dispatcher), ..self }
     }

@@ -28,7 +28,8 @@ const SEARCHED_FIELDS: [FieldName; 7] = [
     FieldName::Filename,
 ];
 
-/// Of the first three, a later one covers the earlier ones.
+/// Why a ticket is indexed, which decides what must be read. If a ticket has several of the first three triggers,
+/// the greatest is used, because it reads all that the others would.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum IndexTrigger {
     Created,

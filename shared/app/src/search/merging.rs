@@ -47,8 +47,8 @@ async fn merge_if_due(worker: &Worker, company: CompanyId, limits: MergeLimits) 
     Ok(())
 }
 
-/// Takes the terms that have been removed out of the index now. A worker that finds another doing this leaves its
-/// removals to that one, which looks again after each merge. Whatever is missed, the maintenance job takes out.
+/// Takes the terms that have been removed out of the index now. If another worker is merging, this one leaves its
+/// removals to that worker, which looks again after each merge. The maintenance job takes out any that are missed.
 pub(crate) async fn apply_removals(worker: &Worker, company: CompanyId) -> Result<()> {
     // No segments are merged, because a segment that is merged away keeps its terms until it is deleted.
     let limits = MergeLimits { pending_bytes: usize::MAX, segment_bytes: 0 };

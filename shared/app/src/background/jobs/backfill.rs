@@ -29,16 +29,16 @@ use crate::{Result, Worker};
 /// The backfill runs once for each value of this.
 const REVISION: u32 = 4;
 
-/// The first phase. The people follow.
+/// The first phase backfills tickets, and the second people.
 const TICKETS: u8 = 0;
 const RECORDS_AT_ONCE: usize = 8;
 
-/// Creates this revision's backfill job, unless it exists.  On a new installation it is created finished.
+/// Creates this revision's backfill job, unless it exists. On a new installation it is created finished.
 pub async fn start_backfill(worker: &Worker) -> Result<()> {
     let task = Task::Maintenance(MaintenanceJob::Backfill { revision: REVISION });
     let mut job = Job::new(Job::UPGRADE, task, worker.clock.now());
     let stored = worker.table.all(&lists::jobs_of(Job::UPGRADE)).await?;
-    // Another revision's job goes, so that it runs again if that version returns. After a rollback, this
+    // Another revision's job is deleted, so that it runs again if that version returns. After a rollback, this
     // version does not keep the newer one's rows up to date.
     for other in stored.iter().filter(|other| other.id != job.id) {
         worker.table.delete_job(worker.system, other.id).await?;

@@ -2,8 +2,8 @@
 //!
 //! A *maintenance job* works on the table, in *steps* of about a hundred records. Its progress is saved after
 //! each step, so any worker can go on from there. Most run a second *pass* five minutes after the first, for
-//! writes that were in flight and rows that an index did not show yet. Mail and webhook jobs are run by
-//! `background::deliver`.
+//! writes that were in flight and rows that an index did not show yet. Mail, webhook and domain jobs are run by
+//! `background::deliver`, and imports by the `import` function.
 
 mod automation;
 mod backfill;

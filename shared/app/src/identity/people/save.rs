@@ -56,8 +56,8 @@ pub(crate) async fn save_person(
 pub(super) fn record_former_address(before: &Person, after: &mut Person) {
     let Some(former) = &before.email else { return };
     // If an unverified address is replaced, it may never have been theirs, so it is not recorded.
-    let is_given_up = after.email.as_ref().is_none_or(|now| !now.matches(former) && !before.unverified);
-    if is_given_up {
+    let should_record = after.email.as_ref().is_none_or(|new| !new.matches(former) && !before.unverified);
+    if should_record {
         after.erasure_hints.add_address(identifiers::address_digest(former.as_str()));
     }
 }

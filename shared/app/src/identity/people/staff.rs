@@ -11,7 +11,7 @@ use deskless_store::{Pagination, PeopleGroup, keys, lists};
 use crate::{RequestContext, Result};
 
 /// Up to `limit` active staff of the caller's company who match `search`, and are in `department` if that is
-/// given. Anyone matches a blank search.
+/// given. A blank search matches everyone.
 pub async fn search_staff(
     context: &RequestContext,
     search: &Field<Query>,

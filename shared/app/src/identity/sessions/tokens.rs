@@ -71,7 +71,8 @@ pub(crate) async fn commit_session(
     let session =
         Session { sso, ..Session::new(&person, channel, work.context.address, work.now, expires_at) };
     transaction.create(&session)?;
-    // Whoever runs a provider must not be exempt from the limits on guessing the password.
+    // A known client is exempt from some limits on wrong passwords. Whoever runs an identity provider can sign in
+    // without the password, and must not gain that exemption.
     if sso.is_none() {
         remember_client(work, &mut transaction, &person)?;
     }

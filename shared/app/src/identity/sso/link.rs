@@ -1,4 +1,4 @@
-//! Reading and removing an account's link. Making one is a flow.
+//! Reading and removing an account's link to an identity provider. `start_link` and `finish` create one.
 
 use deskless_auth::policy::{AccessDenied, PublicCompany};
 use deskless_domain::conflict::Conflict;

@@ -138,7 +138,8 @@ impl ImportBatch<'_> {
         Ok(ticket.requester.filter(|_| is_requester).unwrap_or(PersonId::SYSTEM))
     }
 
-    /// Being an author opens no ticket to anyone. Someone who wrote as a customer is always a contact.
+    /// A match on the address is safe, because being an author gives no access to a ticket. Someone who wrote as a
+    /// customer is always a contact.
     fn staff_author(
         &self,
         imported: &ImportedTicket,

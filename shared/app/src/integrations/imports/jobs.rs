@@ -129,7 +129,7 @@ pub async fn check(
     .await
 }
 
-/// Imports the files as they were last checked. It need not wait for that check to judge every row.
+/// Imports the files as they were last checked. That check need not have reached the last row.
 pub async fn start(
     context: &RequestContext,
     company: &Field<Slug>,

@@ -32,10 +32,12 @@ pub(super) struct ComparisonResult {
     pub shows_a_note: bool,
 }
 
-/// The first stored comment that differs from the one that was sent, or that is one too many.
+/// How the stored comments differ from those that were sent.
 #[derive(Default)]
 struct WrongComments {
+    /// The index of the first stored comment that differs, or that is one too many.
     first: Option<usize>,
+    /// Whether a comment that is stored as public was now sent as a note.
     has_public_note: bool,
 }
 

@@ -67,7 +67,7 @@ impl SendingDomains {
         })
     }
 
-    /// The mail provider hears of a domain only once it is bound to the company.
+    /// The domain is registered with the mail provider only after it has been bound to the company.
     async fn examine(
         &self,
         worker: &Worker,

@@ -70,8 +70,8 @@ impl DomainProvider {
         }
     }
 
-    /// Whether the operator vouches for the company, which makes the challenge needless. A mail name is used for
-    /// this because, unlike a slug, it never passes to another company.
+    /// Whether the operator has listed the domain for this company. The company then needs no TXT record. The list
+    /// names it by its mail name because, unlike a slug, that never passes to another company.
     pub(super) fn is_given_to(&self, domain: &MailDomain, company: &Company) -> bool {
         let Self::Listed(domains) = self else { return false };
         let owner = domains.find(domain).and_then(Option::as_ref);

@@ -33,7 +33,7 @@ pub(super) enum LimitDecision {
     Withhold(String),
 }
 
-/// Whether an earlier attempt got as far as the daily limit, and no further.
+/// Whether an earlier attempt passed the hourly limit, but not the daily limit.
 pub(super) fn was_delayed(progress: &Progress) -> bool {
     progress.phase == WITHIN_HOURLY_LIMIT
 }
@@ -74,7 +74,7 @@ impl Mailer {
     }
 
     /// Keeps a ticket's delayed emails to one recipient in their order. Returns when the job `id` should look
-    /// again, if an earlier one has not left yet.
+    /// again, if an earlier one has not been sent yet.
     pub(super) async fn retry_time_if_earlier_email_waits(
         &self,
         email: TicketEmail,

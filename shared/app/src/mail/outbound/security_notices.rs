@@ -26,7 +26,7 @@ impl Mailer {
             footer: FOOTER.to_owned(),
             ..OutgoingMail::new(to, subject.to_owned(), message_id)
         };
-        // A topic of its own, or anyone could block the notice by asking for password resets.
+        // The notice is counted apart from links. Otherwise anyone could block it by asking for password resets.
         let rate_limit = Some((MailRateLimit::Links, format!("{subject} ")));
         Ok(Drafted::Ready(Box::new(Draft { mail, company: None, link: None, message_ref: None, rate_limit })))
     }

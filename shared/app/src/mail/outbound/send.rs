@@ -137,8 +137,8 @@ impl Mailer {
     }
 }
 
-/// Sends `mail`. If it is refused, tries without what providers refuse, because the recipient must still get the
-/// text: some kinds of file, and a domain that is no longer verified.
+/// Sends `mail`. Providers refuse a sender's domain that is no longer verified, and some kinds of file. The recipient
+/// must still get the text, so a refused email is sent again without the company's address, and then without files.
 async fn send_with_fallback(
     transport: &dyn MailTransport,
     mut mail: OutgoingMail,

@@ -23,8 +23,8 @@ impl InboundMessage<'_> {
         })
     }
 
-    /// A merged ticket's reply address gives no right to the survivor. If that is closed, or someone else's spam, the
-    /// sender gets a follow-up of a ticket that is theirs.
+    /// A merged ticket's reply address gives no access to the survivor. If the survivor is closed, or is someone
+    /// else's spam, the message becomes a follow-up of the merged ticket.
     async fn for_customer(
         &self,
         merged: Ticket,

@@ -46,7 +46,7 @@ impl InboundMessage<'_> {
         Ok(reasons.first().copied().map_or(Screening::Accepted, Screening::Suspect))
     }
 
-    /// What the message and its envelope show, the most important first.
+    /// The reasons for suspicion that the message and its envelope give, the most important first.
     pub(super) fn suspicions(&self) -> Vec<QuarantineReason> {
         let (mail, envelope) = (self.mail, self.envelope);
         let is_own =
@@ -70,12 +70,13 @@ impl InboundMessage<'_> {
         self.mail.suppresses_auto_reply || is_unattended || is_doubtful
     }
 
-    /// A subject alone never costs a ticket. But a person's answer on a ticket has "Re:" or the ticket's own title.
+    /// A subject such as "Out of office" never keeps a message from starting a ticket. On an existing ticket it
+    /// marks an automatic reply, because a person's reply has "Re:" or the ticket's own title as its subject.
     fn is_auto_reply_to(&self, ticket: &Ticket) -> bool {
         self.mail.has_auto_reply_subject && self.mail.subject != ticket.title.as_str()
     }
 
-    /// `Reply-To` earns no trust, because no check covers it.
+    /// `Reply-To` is not looked up in the trusted senders, because no authentication check covers that header.
     async fn is_trusted(&self) -> Result<bool> {
         let senders: Vec<_> = self.mail.from.iter().chain(self.writer()).collect();
         self.is_listed::<TrustedSender>(&senders).await
