@@ -8,10 +8,8 @@ use deskless_domain::tickets::{Resolution, Ticket};
 use deskless_store::lists::StatusPartitions;
 use deskless_store::{Page, Pagination, lists};
 
-use super::customer_page::open_across_companies;
-use super::list_choice::lists_to_read;
+use super::list::{lists_to_read, open_across_companies};
 use super::locate::load_ticket;
-use super::opened_ticket::OpenedTicket;
 use crate::context::UnitOfWork;
 use crate::{PageRequest, Paginated, RequestContext, Result};
 
@@ -96,7 +94,7 @@ async fn other_companies_page(
         |ticket: &Protected<Ticket>| Some(ticket.company()) != own_company && ticket.has_final_resolution();
     let page = work.table.page(&list, pagination, |ticket| Some(ticket).filter(is_wanted)).await?;
     let page = open_across_companies(work, caller, page).await?;
-    Ok(page.filter_map(|OpenedTicket { ticket, .. }| Resolved::of(ticket)))
+    Ok(page.filter_map(|entry| Resolved::of(entry.ticket)))
 }
 
 /// A position in this list is a pair of positions, in the own company's list and in the other companies'

@@ -8,16 +8,16 @@ use deskless_domain::id::PersonId;
 use deskless_store::{BatchLoader, Page, keys};
 use futures::try_join;
 
-use super::TicketView;
 use super::company_page::{ListedTicket, company_page};
+use super::index_choice::are_exact;
 use super::last_message::{LastMessages, load_last_messages, prefetch_last_message};
-use super::list_choice::are_exact;
-use super::list_request::{ListMode, ListRequest};
-use super::organization_filter::apply_organization_filter;
-use super::queue::Queue;
+use super::request::{ListMode, ListRequest};
 use crate::companies::config::load_config;
 use crate::context::UnitOfWork;
 use crate::identity::summaries::load_summaries;
+use crate::tickets::TicketView;
+use crate::tickets::organization_filter::apply_organization_filter;
+use crate::tickets::queue::Queue;
 use crate::{Paginated, PersonSummaries, RequestContext, Result};
 
 /// One page of tickets, with what the inbox shows beside them.

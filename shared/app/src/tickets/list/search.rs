@@ -16,7 +16,7 @@ use deskless_domain::tickets::conversation::Visibility;
 use deskless_store::{Page, Pagination, Table, keys};
 use futures::{StreamExt, TryStreamExt, stream, try_join};
 
-use super::opened_ticket::OpenedTicket;
+use super::with_settings::OpenedTicket;
 use crate::Result;
 use crate::identity::summaries::load_requester_summary;
 use crate::search::contents::{merged_contents, searched_comments, searched_files};

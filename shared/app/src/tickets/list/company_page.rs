@@ -9,11 +9,11 @@ use deskless_domain::search::{SearchMatch, SearchQuery};
 use deskless_domain::tickets::Ticket;
 use deskless_store::{ListQuery, Page, Pagination, Table, lists};
 
-use super::candidate_list::candidate_list;
-use super::opened_ticket::OpenedTicket;
-use super::query::ParsedQuery;
-use super::queue::Queue;
+use super::candidates::candidate_list;
 use super::search::SearchPage;
+use super::with_settings::OpenedTicket;
+use crate::tickets::query::ParsedQuery;
+use crate::tickets::queue::Queue;
 use crate::{RequestContext, Result};
 
 /// It sorts before the position of every ticket in a list that has the highest number first.

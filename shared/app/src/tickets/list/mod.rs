@@ -10,6 +10,16 @@
 //! An index or the queue only proposes tickets. The policy and the filter then check each one, so a page can be shorter
 //! than its limit and still have a next page.
 
+mod candidates;
+mod company_list;
+mod company_page;
+mod customer_page;
+mod index_choice;
+mod last_message;
+mod request;
+mod search;
+mod with_settings;
+
 use deskless_auth::Caller;
 use deskless_auth::policy::{Action, AuthorizedTicket, CompanyAccess, Protected};
 use deskless_domain::handle::Slug;
@@ -18,15 +28,19 @@ use deskless_domain::tickets::Ticket;
 use deskless_store::{Page, keys};
 use futures::try_join;
 
-use super::company_list::{TicketListing, list_for_company};
-use super::company_page::company_page;
-use super::customer_page::{requested_tickets, search_across_companies, show_across_companies};
-use super::list_request::{ListMode, ListRequest};
-use super::query::ParsedQuery;
-use super::{TicketQuery, TicketView};
 use crate::companies::config::prefetch_own_config;
 use crate::context::UnitOfWork;
+use crate::tickets::query::ParsedQuery;
+use crate::tickets::{TicketQuery, TicketView};
 use crate::{PageRequest, Paginated, RequestContext, Result};
+use company_list::list_for_company;
+use company_page::company_page;
+use customer_page::{requested_tickets, search_across_companies, show_across_companies};
+use request::{ListMode, ListRequest};
+
+pub use company_list::TicketListing;
+pub(super) use customer_page::open_across_companies;
+pub(super) use index_choice::lists_to_read;
 
 /// The tickets of one company that the caller sees, newest first.
 pub async fn list_in_company(

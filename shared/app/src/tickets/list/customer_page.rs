@@ -12,13 +12,13 @@ use deskless_domain::tickets::Ticket;
 use deskless_domain::tickets::filter::TicketFilter;
 use deskless_store::{Page, Pagination, keys, lists};
 
-use super::list_request::ListRequest;
-use super::opened_ticket::OpenedTicket;
-use super::query::ParsedQuery;
+use super::request::ListRequest;
 use super::search::{Hit, SearchPage};
-use super::{TicketQuery, TicketView};
+use super::with_settings::OpenedTicket;
 use crate::companies::config::load_config;
 use crate::context::UnitOfWork;
+use crate::tickets::query::ParsedQuery;
+use crate::tickets::{TicketQuery, TicketView};
 use crate::{Error, RequestContext, Result};
 
 /// Newest first, whatever the query's sort. The other orders depend on what only staff know.
@@ -39,7 +39,7 @@ pub(super) async fn requested_tickets(
 }
 
 /// Authorizes each ticket of a page against its own company, and drops those that the caller may not see.
-pub(super) async fn open_across_companies(
+pub(crate) async fn open_across_companies(
     work: &mut UnitOfWork<'_>,
     caller: &Caller,
     page: Page<Protected<Ticket>>,

@@ -7,10 +7,10 @@ use deskless_store::lists::{StatusPartitions, TicketList};
 use deskless_store::{ListQuery, Pagination, Table, lists};
 use futures::try_join;
 
-use super::list_choice::lists_to_read;
-use super::query::ParsedQuery;
-use super::queue::Queue;
+use super::index_choice::lists_to_read;
 use crate::Result;
+use crate::tickets::query::ParsedQuery;
+use crate::tickets::queue::Queue;
 
 /// A list that has every ticket which the caller may see and which matches `query`.
 pub(super) async fn candidate_list(

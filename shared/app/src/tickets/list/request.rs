@@ -4,10 +4,10 @@ use deskless_domain::handle::Slug;
 use deskless_domain::input::ValidationErrors;
 use deskless_store::Pagination;
 
-use super::TicketQuery;
-use super::query::ParsedQuery;
-use super::views::complete_from_view;
 use crate::context::UnitOfWork;
+use crate::tickets::TicketQuery;
+use crate::tickets::query::ParsedQuery;
+use crate::tickets::views::complete_from_view;
 use crate::{PageRequest, Result};
 
 #[derive(Clone, Copy, PartialEq)]

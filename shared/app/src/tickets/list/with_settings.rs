@@ -7,7 +7,7 @@ use deskless_domain::companies::config::CompanyConfig;
 use deskless_domain::search::Language;
 use deskless_domain::time_zone::TimeZoneName;
 
-pub(super) struct OpenedTicket {
+pub(crate) struct OpenedTicket {
     pub ticket: AuthorizedTicket,
     /// The part that goes with the caller's view of the ticket.
     pub config: Arc<CompanyConfig>,
