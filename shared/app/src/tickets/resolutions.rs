@@ -8,7 +8,7 @@ use deskless_domain::tickets::{Resolution, Ticket};
 use deskless_store::lists::StatusPartitions;
 use deskless_store::{Page, Pagination, lists};
 
-use super::list::{lists_to_read, open_across_companies};
+use super::list::{authorize_across_companies, lists_to_read};
 use super::locate::load_ticket;
 use crate::context::UnitOfWork;
 use crate::{PageRequest, Paginated, RequestContext, Result};
@@ -93,7 +93,7 @@ async fn other_companies_page(
     let is_wanted =
         |ticket: &Protected<Ticket>| Some(ticket.company()) != own_company && ticket.has_final_resolution();
     let page = work.table.page(&list, pagination, |ticket| Some(ticket).filter(is_wanted)).await?;
-    let page = open_across_companies(work, caller, page).await?;
+    let page = authorize_across_companies(work, caller, page).await?;
     Ok(page.filter_map(|entry| Resolved::of(entry.ticket)))
 }
 

@@ -58,7 +58,7 @@ async fn from_indexes(
         return Ok(list);
     }
 
-    // The index waits for the stream. A short list is filtered by tags and fields without it.
+    // The search index lags behind the table. So a short list is filtered by tags and fields without it.
     let is_short = async { Ok(!query.has_text() && table.prefetch_if_short(&mut list, pagination).await?) };
     let (is_short, found) = try_join!(is_short, table.tickets_with_terms(access.company_id(), &lookups))?;
     if is_short {

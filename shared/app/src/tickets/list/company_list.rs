@@ -9,7 +9,7 @@ use deskless_store::{BatchLoader, Page, keys};
 use futures::try_join;
 
 use super::company_page::{ListedTicket, company_page};
-use super::index_choice::are_exact;
+use super::index_choice::lists_are_exact;
 use super::last_message::{LastMessages, load_last_messages, prefetch_last_message};
 use super::request::{ListMode, ListRequest};
 use crate::companies::config::load_config;
@@ -52,7 +52,7 @@ pub(super) async fn list_for_company(
     let (config, (page, queue)) =
         try_join!(load_config(work, access), read_page(context, access, &mut request, filter_config))?;
 
-    let people = prepare_details(&mut work.loader, &page, request.mode);
+    let people = prefetch_details(&mut work.loader, &page, request.mode);
     let people = load_summaries(work, access, people).await?;
     let Paginated { items, next } = context.paginated(request.page_request, page);
     let (tickets, matches): (Vec<_>, Vec<_>) =
@@ -132,13 +132,13 @@ async fn page_from_indexes(
     if filter.matches_nothing {
         return Ok(Page::default());
     }
-    let pagination = request.pagination(are_exact(access, filter));
+    let pagination = request.pagination(lists_are_exact(access, filter));
     company_page(context, access, &request.parsed, config, None, pagination).await
 }
 
 /// Returns the people whom the page names. The inbox's last messages are prefetched, so that one round trip reads
 /// both.
-fn prepare_details(loader: &mut BatchLoader, page: &Page<ListedTicket>, mode: ListMode) -> Vec<PersonId> {
+fn prefetch_details(loader: &mut BatchLoader, page: &Page<ListedTicket>, mode: ListMode) -> Vec<PersonId> {
     let mut people = Vec::new();
     for (_, ListedTicket { ticket, .. }) in &page.rows {
         match mode {

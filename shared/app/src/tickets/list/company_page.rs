@@ -11,12 +11,12 @@ use deskless_store::{ListQuery, Page, Pagination, Table, lists};
 
 use super::candidates::candidate_list;
 use super::search::SearchPage;
-use super::with_settings::OpenedTicket;
+use super::with_settings::TicketWithSettings;
 use crate::tickets::query::ParsedQuery;
 use crate::tickets::queue::Queue;
 use crate::{RequestContext, Result};
 
-/// It sorts before the position of every ticket in a list that has the highest number first.
+/// A position that comes before every ticket in a list that has the highest number first.
 const FIRST_POSITION: &str = "999999999999999";
 
 pub(super) struct ListedTicket {
@@ -45,7 +45,7 @@ pub(super) async fn company_page(
     let table = &context.app.table;
     let list = candidate_list(table, access, query, queue, &pagination).await?;
     let reader = CompanyReader { table, access, query, config };
-    let list = reader.prepare(list);
+    let list = reader.with_exact_search(list);
     match &query.search {
         Some(search) => reader.search(&list, search, pagination).await,
         None => {
@@ -56,7 +56,7 @@ pub(super) async fn company_page(
 }
 
 impl CompanyReader<'_> {
-    fn prepare(&self, list: ListQuery<Ticket>) -> ListQuery<Ticket> {
+    fn with_exact_search(&self, list: ListQuery<Ticket>) -> ListQuery<Ticket> {
         match &self.query.words {
             Some(words) => list.read_only().containing(words.clone(), self.access.is_staff()),
             None => list.read_only(),
@@ -106,24 +106,26 @@ impl CompanyReader<'_> {
         while let Some(pagination) = hits.next_pass() {
             let page = self.page(list, pagination).await?;
             let others = page.filter_map(|ticket| (Some(ticket.number()) != number).then_some(ticket));
-            hits.add(self.open(others)).await?;
+            hits.add(self.with_settings(others)).await?;
         }
         let page = hits.into_page();
-        Ok(page.filter_map(|hit| Some(ListedTicket { ticket: hit.opened.ticket, found: Some(hit.found) })))
+        Ok(page.filter_map(|hit| Some(ListedTicket { ticket: hit.entry.ticket, found: Some(hit.found) })))
     }
 
-    /// A page of that ticket alone, after which the whole list follows.
-    async fn numbered_ticket(&self, number: u64) -> Result<Page<OpenedTicket>> {
+    /// A page with only the ticket that has `number`. The next page starts at the top of the whole list.
+    async fn numbered_ticket(&self, number: u64) -> Result<Page<TicketWithSettings>> {
         let position = FIRST_POSITION.to_owned();
-        let list =
-            self.prepare(lists::tickets_in_order(self.access.company_id(), [(position.clone(), number)]));
+        let list = self.with_exact_search(lists::tickets_in_order(
+            self.access.company_id(),
+            [(position.clone(), number)],
+        ));
         let page = self.page(&list, Pagination::new(None, 1)).await?;
-        Ok(self.open(Page { next: Some(position), ..page }))
+        Ok(self.with_settings(Page { next: Some(position), ..page }))
     }
 
-    fn open(&self, page: Page<AuthorizedTicket>) -> Page<OpenedTicket> {
+    fn with_settings(&self, page: Page<AuthorizedTicket>) -> Page<TicketWithSettings> {
         let empty = || Arc::new(CompanyConfig::empty(self.access.company_id()));
         let config = self.config.clone().unwrap_or_else(empty);
-        page.filter_map(|ticket| Some(OpenedTicket::new(self.access, ticket, config.clone())))
+        page.filter_map(|ticket| Some(TicketWithSettings::new(self.access, ticket, config.clone())))
     }
 }

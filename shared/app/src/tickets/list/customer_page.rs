@@ -14,7 +14,7 @@ use deskless_store::{Page, Pagination, keys, lists};
 
 use super::request::ListRequest;
 use super::search::{Hit, SearchPage};
-use super::with_settings::OpenedTicket;
+use super::with_settings::TicketWithSettings;
 use crate::companies::config::load_config;
 use crate::context::UnitOfWork;
 use crate::tickets::query::ParsedQuery;
@@ -39,38 +39,38 @@ pub(super) async fn requested_tickets(
 }
 
 /// Authorizes each ticket of a page against its own company, and drops those that the caller may not see.
-pub(crate) async fn open_across_companies(
+pub(crate) async fn authorize_across_companies(
     work: &mut UnitOfWork<'_>,
     caller: &Caller,
     page: Page<Protected<Ticket>>,
-) -> Result<Page<OpenedTicket>> {
+) -> Result<Page<TicketWithSettings>> {
     let mut companies: HashMap<CompanyId, _> =
         page.rows.iter().map(|(_, ticket)| (ticket.company(), None)).collect();
     for company in companies.keys() {
         work.loader.prefetch(keys::company(*company));
         work.loader.prefetch(keys::company_config(*company));
     }
-    for (company, opened) in &mut companies {
+    for (company, loaded) in &mut companies {
         let access = match work.company_access_by_id(Some(caller), *company).await {
             Err(Error::Denied(_)) => continue,
             access => access?,
         };
-        *opened = Some((Arc::new(load_config(work, &access).await?), access));
+        *loaded = Some((Arc::new(load_config(work, &access).await?), access));
     }
     Ok(page.filter_map(|ticket| {
         let (config, access) = companies.get(&ticket.company())?.as_ref()?;
-        Some(OpenedTicket::new(access, access.ticket(Some(ticket)).ok()?, config.clone()))
+        Some(TicketWithSettings::new(access, access.ticket(Some(ticket)).ok()?, config.clone()))
     }))
 }
 
-pub(super) async fn show_across_companies(
+pub(super) async fn to_views(
     work: &mut UnitOfWork<'_>,
     caller: &Caller,
     query: &TicketQuery,
     page: Page<Protected<Ticket>>,
 ) -> Result<Page<TicketView>> {
-    let page = open_and_filter(work, caller, query, page).await?;
-    Ok(page.filter_map(|opened| Some(TicketView::new(work, opened.ticket, opened.config, None))))
+    let page = authorize_and_filter(work, caller, query, page).await?;
+    Ok(page.filter_map(|entry| Some(TicketView::new(work, entry.ticket, entry.config, None))))
 }
 
 pub(super) async fn search_across_companies(
@@ -82,28 +82,28 @@ pub(super) async fn search_across_companies(
     let mut hits = SearchPage::new(work.table, search, request.pagination(false));
     while let Some(pagination) = hits.next_pass() {
         let page = requested_tickets(work.context, &request.parsed, pagination).await?;
-        hits.add(open_and_filter(work, caller, &request.query, page).await?).await?;
+        hits.add(authorize_and_filter(work, caller, &request.query, page).await?).await?;
     }
-    Ok(hits.into_page().filter_map(|Hit { opened, found }| {
-        Some(TicketView { found: Some(found), ..TicketView::new(work, opened.ticket, opened.config, None) })
+    Ok(hits.into_page().filter_map(|Hit { entry, found }| {
+        Some(TicketView { found: Some(found), ..TicketView::new(work, entry.ticket, entry.config, None) })
     }))
 }
 
-/// Opens the page, and applies the filters that differ from company to company.
-async fn open_and_filter(
+/// Authorizes the page, and applies the filters that differ from company to company.
+async fn authorize_and_filter(
     work: &mut UnitOfWork<'_>,
     caller: &Caller,
     query: &TicketQuery,
     page: Page<Protected<Ticket>>,
-) -> Result<Page<OpenedTicket>> {
-    let page = open_across_companies(work, caller, page).await?;
-    Ok(page.filter_map(|opened| {
+) -> Result<Page<TicketWithSettings>> {
+    let page = authorize_across_companies(work, caller, page).await?;
+    Ok(page.filter_map(|entry| {
         // If a company does not know an issue type or field in the query, none of its tickets match.
         let mut filter = TicketFilter::default();
         let mut errors = ValidationErrors::default();
-        query.apply_time_filters(&mut filter, &opened.time_zone);
-        query.apply_config_filters(&mut filter, &opened.config, &mut errors);
-        let is_match = errors.is_empty() && opened.ticket.to_row().matches(&filter);
-        is_match.then_some(opened)
+        query.apply_time_filters(&mut filter, &entry.time_zone);
+        query.apply_config_filters(&mut filter, &entry.config, &mut errors);
+        let is_match = errors.is_empty() && entry.ticket.to_row().matches(&filter);
+        is_match.then_some(entry)
     }))
 }

@@ -68,7 +68,7 @@ pub(crate) fn lists_to_read(access: &CompanyAccess, filter: &TicketFilter) -> Ve
 }
 
 /// Whether nearly every ticket in the lists for `filter` also matches it.
-pub(super) fn are_exact(access: &CompanyAccess, filter: &TicketFilter) -> bool {
+pub(super) fn lists_are_exact(access: &CompanyAccess, filter: &TicketFilter) -> bool {
     let lists = lists_to_read(access, filter);
     let by_assignee = filter.assignee.is_none_or(|named| lists == [TicketList::AssignedTo(named)]);
     let by_department =

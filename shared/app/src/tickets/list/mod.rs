@@ -35,11 +35,11 @@ use crate::tickets::{TicketQuery, TicketView};
 use crate::{PageRequest, Paginated, RequestContext, Result};
 use company_list::list_for_company;
 use company_page::company_page;
-use customer_page::{requested_tickets, search_across_companies, show_across_companies};
+use customer_page::{requested_tickets, search_across_companies, to_views};
 use request::{ListMode, ListRequest};
 
 pub use company_list::TicketListing;
-pub(super) use customer_page::open_across_companies;
+pub(super) use customer_page::authorize_across_companies;
 pub(super) use index_choice::lists_to_read;
 
 /// The tickets of one company that the caller sees, newest first.
@@ -64,8 +64,8 @@ pub async fn list(
     Ok(list_tickets(context, query, page_request, ListMode::Api).await?.tickets)
 }
 
-/// Like [`list`], for the inbox. Unless it searches, it takes at most four round trips, so a page of finished
-/// tickets with a rare filter is more often short.
+/// Like [`list`], for the inbox. Unless it searches, it takes at most four round trips. So a page of finished
+/// tickets is more likely to be short if few of them match the filter.
 pub async fn list_for_inbox(
     context: &RequestContext,
     query: &TicketQuery,
@@ -133,11 +133,11 @@ async fn list_for_customer(
 ) -> Result<Paginated<TicketView>> {
     request.errors.clone().finish()?;
     let page = match (early_page, &request.parsed.search) {
-        (Some(page), _) => show_across_companies(work, caller, &request.query, page).await?,
+        (Some(page), _) => to_views(work, caller, &request.query, page).await?,
         (None, Some(search)) => search_across_companies(work, caller, &request, search).await?,
         (None, None) => {
             let page = requested_tickets(work.context, &request.parsed, request.pagination(false)).await?;
-            show_across_companies(work, caller, &request.query, page).await?
+            to_views(work, caller, &request.query, page).await?
         }
     };
     Ok(work.context.paginated(request.page_request, page))

@@ -12,7 +12,7 @@ use crate::{PageRequest, Result};
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum ListMode {
-    /// Reads on until the page is full, up to a bound.
+    /// Keeps reading until the page is full, up to a bound.
     Api,
     /// Reads once unless it searches, and adds the queue, the assignees and the last messages.
     Inbox,
@@ -60,8 +60,8 @@ impl<'a> ListRequest<'a> {
         }
     }
 
-    /// Whether the page comes from the queue. An index serves the rest at a cost that depends on the page alone.
-    /// The inbox reads the queue in any case, and uses it wherever it can because an index may lag.
+    /// Whether the page comes from the queue. Otherwise it comes from an index, whose cost depends only on the size
+    /// of the page. The inbox reads the queue in any case, and prefers it because an index may lag.
     pub fn lists_from_queue(&self) -> bool {
         let ParsedQuery { filter, sort, .. } = &self.parsed;
         let gains_from_queue = self.mode == ListMode::Inbox || filter.for_staff.is_some();

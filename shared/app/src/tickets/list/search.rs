@@ -4,8 +4,8 @@
 //! proposes them. For a customer they are all of their own tickets. Either way, a candidate matches only by text
 //! that is read now and that the policy shows to the caller. So neither a hit nor its snippet can reveal more.
 //!
-//! The texts are read from cheapest to dearest, until all of the query is found: the ticket itself, its requester,
-//! and then its comments and files.
+//! The cheapest texts are read first, and reading stops once all of the query is found. The order is the ticket
+//! itself, its requester, and then its comments and files.
 
 use std::collections::BTreeSet;
 
@@ -16,7 +16,7 @@ use deskless_domain::tickets::conversation::Visibility;
 use deskless_store::{Page, Pagination, Table, keys};
 use futures::{StreamExt, TryStreamExt, stream, try_join};
 
-use super::with_settings::OpenedTicket;
+use super::with_settings::TicketWithSettings;
 use crate::Result;
 use crate::identity::summaries::load_requester_summary;
 use crate::search::contents::{merged_contents, searched_comments, searched_files};
@@ -31,7 +31,7 @@ const MAX_PAGE_BYTES: usize = 3_000_000;
 const CONVERSATIONS_AT_ONCE: usize = 16;
 
 pub(super) struct Hit {
-    pub opened: OpenedTicket,
+    pub entry: TicketWithSettings,
     pub found: SearchMatch,
 }
 
@@ -50,11 +50,11 @@ pub(super) struct SearchPage<'a> {
 }
 
 /// A candidate, and how much of the query has been found in it.
-struct Check<'q> {
+struct Candidate<'q> {
     position: String,
-    opened: OpenedTicket,
+    entry: TicketWithSettings,
     matcher: Matcher<'q>,
-    /// Set if its comments and files may have the rest.
+    /// Set if its comments and files may have the rest of the query.
     to_read: Option<Contents>,
     comment_bytes: usize,
 }
@@ -68,7 +68,7 @@ impl<'a> SearchPage<'a> {
 
     /// Which candidates to read next. `None` once the page is finished.
     pub fn next_pass(&mut self) -> Option<Pagination> {
-        if self.is_at_end || self.must_end() || self.passes > MAX_LATER_PASSES {
+        if self.is_at_end || self.is_full() || self.passes > MAX_LATER_PASSES {
             return None;
         }
         let size = if self.passes == 0 { self.limit } else { LATER_PASS_SIZE };
@@ -77,19 +77,22 @@ impl<'a> SearchPage<'a> {
     }
 
     /// Adds those of the candidates that match, until the page is full.
-    pub async fn add(&mut self, candidates: Page<OpenedTicket>) -> Result<()> {
+    pub async fn add(&mut self, candidates: Page<TicketWithSettings>) -> Result<()> {
         let Page { rows, next } = candidates;
-        let mut checks: Vec<_> = rows.into_iter().map(|row| Check::start(self.query, row)).collect();
-        consult_requesters_and_documents(self.table, &mut checks).await?;
+        let mut candidates: Vec<_> = rows.into_iter().map(|row| Candidate::start(self.query, row)).collect();
+        read_requesters_and_documents(self.table, &mut candidates).await?;
 
-        let reads: Vec<_> = checks.into_iter().map(|check| check.read_conversation(self.table)).collect();
-        let mut checks = stream::iter(reads).buffered(CONVERSATIONS_AT_ONCE);
-        while let Some(Check { position, opened, matcher, comment_bytes, .. }) = checks.try_next().await? {
-            if self.must_end() {
+        let reads: Vec<_> =
+            candidates.into_iter().map(|candidate| candidate.read_conversation(self.table)).collect();
+        let mut candidates = stream::iter(reads).buffered(CONVERSATIONS_AT_ONCE);
+        while let Some(Candidate { position, entry, matcher, comment_bytes, .. }) =
+            candidates.try_next().await?
+        {
+            if self.is_full() {
                 return Ok(());
             }
             if let Some(found) = matcher.finish() {
-                self.push(position.clone(), Hit { opened, found });
+                self.push(position.clone(), Hit { entry, found });
             }
             self.comment_bytes += comment_bytes;
             self.page.next = Some(position);
@@ -101,11 +104,11 @@ impl<'a> SearchPage<'a> {
 
     fn push(&mut self, position: String, hit: Hit) {
         // A response is JSON inside a JSON string, which at most doubles its size.
-        self.response_bytes += 2 * serde_json::to_vec(&*hit.opened.ticket).map_or(0, |json| json.len());
+        self.response_bytes += 2 * serde_json::to_vec(&*hit.entry.ticket).map_or(0, |json| json.len());
         self.page.rows.push((position, hit));
     }
 
-    fn must_end(&self) -> bool {
+    fn is_full(&self) -> bool {
         self.page.rows.len() == self.limit
             || self.response_bytes > MAX_PAGE_BYTES
             || self.comment_bytes > MAX_COMMENT_BYTES
@@ -116,12 +119,12 @@ impl<'a> SearchPage<'a> {
     }
 }
 
-impl<'q> Check<'q> {
-    fn start(query: &'q SearchQuery, (position, opened): (String, OpenedTicket)) -> Self {
-        let mut matcher = Matcher::new(query, opened.language, &opened.ticket);
-        let texts = TicketText::of_ticket(&opened.ticket, |field| opened.config.field(field).is_some());
+impl<'q> Candidate<'q> {
+    fn start(query: &'q SearchQuery, (position, entry): (String, TicketWithSettings)) -> Self {
+        let mut matcher = Matcher::new(query, entry.language, &entry.ticket);
+        let texts = TicketText::of_ticket(&entry.ticket, |field| entry.config.field(field).is_some());
         texts.iter().for_each(|text| matcher.add(text));
-        Self { position, opened, matcher, to_read: None, comment_bytes: 0 }
+        Self { position, entry, matcher, to_read: None, comment_bytes: 0 }
     }
 
     fn add_requester(&mut self, requester: &PersonSummary) {
@@ -129,8 +132,9 @@ impl<'q> Check<'q> {
         self.matcher.add(&TicketText::of_requester(name, requester.email.as_ref()));
     }
 
-    fn consult(&mut self, document: Option<SearchDocument>) {
-        let for_staff = self.opened.ticket.is_staff_view();
+    /// Uses the search document to decide whether the comments and files are worth reading.
+    fn plan_reads(&mut self, document: Option<SearchDocument>) {
+        let for_staff = self.entry.ticket.is_staff_view();
         let may_help = |document: &SearchDocument| self.matcher.may_complete_with(document, for_staff);
         let document = document.filter(|_| !self.matcher.is_complete()).filter(may_help);
         self.to_read = document.map(|document| document.contents);
@@ -138,8 +142,8 @@ impl<'q> Check<'q> {
 
     async fn read_conversation(mut self, table: &Table) -> Result<Self> {
         let Some(Contents { comments, files }) = &self.to_read else { return Ok(self) };
-        let ticket = &self.opened.ticket;
-        if let Some(with_internal) = what_to_read(ticket, comments) {
+        let ticket = &self.entry.ticket;
+        if let Some(with_internal) = reads_internal(ticket, comments) {
             let comments = searched_comments(table, ticket.id, with_internal).await?;
             for comment in comments.into_iter().filter_map(|comment| ticket.open(Some(comment)).ok()) {
                 self.comment_bytes += comment.body.as_str().len();
@@ -148,7 +152,7 @@ impl<'q> Check<'q> {
                 }
             }
         }
-        if let Some(with_internal) = what_to_read(ticket, files).filter(|_| !self.matcher.is_complete()) {
+        if let Some(with_internal) = reads_internal(ticket, files).filter(|_| !self.matcher.is_complete()) {
             let files = searched_files(table, ticket.id, with_internal).await?;
             for file in files.into_iter().filter_map(|file| ticket.open(Some(file)).ok()) {
                 TicketText::of_file(&file).iter().for_each(|name| self.matcher.add(name));
@@ -161,7 +165,7 @@ impl<'q> Check<'q> {
     }
 
     async fn read_merged(&mut self, table: &Table) -> Result<()> {
-        let survivor = &self.opened.ticket;
+        let survivor = &self.entry.ticket;
         let contents = merged_contents(table, &survivor.merged).await?;
         for ticket in contents.tickets.into_iter().filter_map(|ticket| survivor.open_merged(ticket)) {
             TicketText::of_merged_ticket(&ticket).iter().for_each(|text| self.matcher.add(text));
@@ -178,25 +182,27 @@ impl<'q> Check<'q> {
 }
 
 /// Whether to read internal records too. `None` if the ticket has no record that the caller may read.
-fn what_to_read(ticket: &AuthorizedTicket, present: &BTreeSet<Visibility>) -> Option<bool> {
+fn reads_internal(ticket: &AuthorizedTicket, present: &BTreeSet<Visibility>) -> Option<bool> {
     let shown: Vec<_> = present.iter().copied().filter(|visibility| ticket.shows(*visibility)).collect();
     (!shown.is_empty()).then(|| shown.contains(&Visibility::Internal))
 }
 
-/// For the candidates whose own texts lack part of the query. It takes one round trip for all of them.
-async fn consult_requesters_and_documents(table: &Table, checks: &mut [Check<'_>]) -> Result<()> {
-    let mut incomplete: Vec<_> = checks.iter_mut().filter(|check| !check.matcher.is_complete()).collect();
-    let ids: Vec<TicketId> = incomplete.iter().map(|check| check.opened.ticket.id).collect();
+/// Reads the requester and the search document of each candidate whose own texts lack part of the query. It takes
+/// one round trip for all of them.
+async fn read_requesters_and_documents(table: &Table, candidates: &mut [Candidate<'_>]) -> Result<()> {
+    let mut incomplete: Vec<_> =
+        candidates.iter_mut().filter(|candidate| !candidate.matcher.is_complete()).collect();
+    let ids: Vec<TicketId> = incomplete.iter().map(|candidate| candidate.entry.ticket.id).collect();
     let mut loader = table.loader();
-    for requester in incomplete.iter().filter_map(|check| check.opened.ticket.readable_requester()) {
+    for requester in incomplete.iter().filter_map(|candidate| candidate.entry.ticket.readable_requester()) {
         loader.prefetch(keys::person(requester));
     }
     let (mut documents, ()) = try_join!(table.search_documents(&ids), loader.flush())?;
-    for (check, id) in incomplete.iter_mut().zip(ids) {
-        if let Some(requester) = load_requester_summary(&mut loader, &check.opened.ticket).await? {
-            check.add_requester(&requester);
+    for (candidate, id) in incomplete.iter_mut().zip(ids) {
+        if let Some(requester) = load_requester_summary(&mut loader, &candidate.entry.ticket).await? {
+            candidate.add_requester(&requester);
         }
-        check.consult(documents.remove(&id));
+        candidate.plan_reads(documents.remove(&id));
     }
     Ok(())
 }
