@@ -2,7 +2,7 @@
 //! assignee, requester, department or the like.
 
 use deskless_auth::policy::{CompanyAccess, TicketScope};
-use deskless_domain::id::{DepartmentId, IdRef};
+use deskless_domain::id::IdRef;
 use deskless_domain::tickets::filter::TicketFilter;
 use deskless_store::lists::TicketList;
 
@@ -18,16 +18,8 @@ pub(crate) fn lists_to_read(access: &CompanyAccess, filter: &TicketFilter) -> Ve
         .flatten()
         .map(TicketList::RequestedBy)
         .or(filter.collaborator.flatten().map(TicketList::WithCollaborator));
-    let by_assignee = |wanted: &dyn Fn(IdRef) -> bool| {
-        filter
-            .assignee
-            .flatten()
-            .filter(|named| wanted(*named))
-            .map(|named| TicketList::AssignedTo(Some(named)))
-    };
-    let by_department = |wanted: &dyn Fn(DepartmentId) -> bool| {
-        filter.department.flatten().filter(|id| wanted(*id)).map(TicketList::InDepartment)
-    };
+    let (assignee, department) = (filter.assignee.flatten(), filter.department.flatten());
+    let assigned_to = |named: IdRef| TicketList::AssignedTo(Some(named));
     let members = filter.for_staff.as_ref().and_then(|filter| filter.organization_members.as_ref());
     let members = members.filter(|members| members.len() <= MAX_MEMBER_LISTS).into_iter().flatten();
     let by_members: Vec<_> = members.map(|number| TicketList::RequestedBy(IdRef::Number(*number))).collect();
@@ -35,30 +27,26 @@ pub(crate) fn lists_to_read(access: &CompanyAccess, filter: &TicketFilter) -> Ve
         TicketScope::All if by_person.is_none() && !by_members.is_empty() => by_members,
         TicketScope::All => {
             let unassigned = filter.assignee.map(TicketList::AssignedTo);
-            vec![
-                by_person
-                    .or(by_assignee(&|_| true))
-                    .or(by_department(&|_| true))
-                    .or(unassigned)
-                    .unwrap_or(TicketList::All),
-            ]
+            let narrowest = by_person
+                .or(assignee.map(assigned_to))
+                .or(department.map(TicketList::InDepartment))
+                .or(unassigned);
+            vec![narrowest.unwrap_or(TicketList::All)]
         }
         // A long list that is not the agent's own might contain nothing that they may see.
         TicketScope::Agent(agent, departments) => {
-            match by_person
-                .or(by_assignee(&|named| named.matches(agent)))
-                .or(by_department(&|id| departments.contains(&id)))
-            {
-                Some(list) => vec![list],
-                None => {
-                    let own = [
-                        TicketList::AssignedTo(Some(agent.into())),
-                        TicketList::RequestedBy(agent.into()),
-                        TicketList::WithCollaborator(agent.into()),
-                    ];
-                    own.into_iter().chain(departments.into_iter().map(TicketList::InDepartment)).collect()
-                }
+            let narrowest = by_person
+                .or(assignee.filter(|named| named.matches(agent)).map(assigned_to))
+                .or(department.filter(|id| departments.contains(id)).map(TicketList::InDepartment));
+            if let Some(list) = narrowest {
+                return vec![list];
             }
+            let own = [
+                TicketList::AssignedTo(Some(agent.into())),
+                TicketList::RequestedBy(agent.into()),
+                TicketList::WithCollaborator(agent.into()),
+            ];
+            own.into_iter().chain(departments.into_iter().map(TicketList::InDepartment)).collect()
         }
         TicketScope::Customer(customer) => {
             vec![TicketList::RequestedBy(customer.into()), TicketList::WithParticipant(customer.into())]
