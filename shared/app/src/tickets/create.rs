@@ -22,7 +22,7 @@ use deskless_store::{BatchLoader, Transaction, keys};
 use futures::{TryFutureExt, try_join};
 use tokio::sync::OnceCell;
 
-use super::fields::assign_to;
+use super::assignee::assign_to;
 use super::requester::stage_contact_at;
 use super::write::TicketChange;
 use super::{TicketFields, TicketView, outbound, write};

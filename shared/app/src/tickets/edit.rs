@@ -17,7 +17,7 @@ use deskless_domain::time::Time;
 use deskless_store::{BatchLoader, Transaction, keys};
 use futures::join;
 
-use super::fields::assign_to;
+use super::assignee::{assign_to, taken_by_answering};
 use super::locate::{load_ticket, load_ticket_for_edit, prefetch_for_edit};
 use super::requester::{change_requester, new_requester};
 use super::unseen_messages::has_unseen_messages;
@@ -152,23 +152,6 @@ pub(super) struct EditTarget<'a> {
     pub config: &'a CompanyConfig,
     /// Who becomes the assignee, unless the edit says otherwise.
     pub taken_by: Option<PersonId>,
-}
-
-/// The caller, if their reply, forward or resolution assigns the ticket to them.
-pub(super) async fn taken_by_answering(
-    work: &mut UnitOfWork<'_>,
-    access: &CompanyAccess,
-    ticket: &AuthorizedTicket,
-) -> Result<Option<PersonId>> {
-    let is_free = ticket.assignee.is_none() && !ticket.is_closed();
-    if !is_free || !access.takes_tickets_by_replying() {
-        return Ok(None);
-    }
-    let author = work.context.claims()?.person;
-    // A superuser can answer without being on the company's staff.
-    let member = access.member(work.person(author.into()).await?);
-    let is_staff = member.is_some_and(|member| member.is_active_staff_of(ticket.company));
-    Ok((is_staff && !ticket.has_customer(author)).then_some(author))
 }
 
 /// The outcome of an edit, for the write path.

@@ -1,16 +1,13 @@
 //! The input fields that creating and editing a ticket have in common.
 
-use deskless_auth::policy::CompanyAccess;
 use deskless_domain::companies::config::CompanyConfig;
 use deskless_domain::conflict::Conflict;
 use deskless_domain::id::{CompanyId, DepartmentId, IdRef};
-use deskless_domain::identity::person::Person;
 use deskless_domain::input::{Field, FieldError, ValidationErrors};
 use deskless_domain::tickets::{Category, Description, ExternalId, Priority, Tags, Ticket, Title};
-use deskless_store::{BatchLoader, Transaction, keys};
+use deskless_store::{BatchLoader, keys};
 use serde_json::{Map, Value};
 
-use crate::context::UnitOfWork;
 use crate::{Error, Result};
 
 #[derive(Default)]
@@ -101,21 +98,4 @@ impl TicketFields {
         ticket.external_id = wanted;
         Ok(())
     }
-}
-
-/// Makes `named` the assignee, which ends their collaboration on the ticket. Returns that agent.
-pub(super) async fn assign_to(
-    work: &mut UnitOfWork<'_>,
-    transaction: &mut Transaction,
-    access: &CompanyAccess,
-    ticket: &mut Ticket,
-    named: IdRef,
-) -> Result<Person> {
-    let agent = access.member(work.person(named).await?);
-    ticket.assign(agent.as_ref())?;
-    let agent = agent.ok_or(Conflict::AssigneeElsewhere)?;
-    ticket.remove_collaborator(agent.id, Some(work.context.claims()?.person), work.now);
-    // Otherwise an agent who leaves the company at this moment could keep the ticket.
-    transaction.require_unchanged(&agent);
-    Ok(agent)
 }

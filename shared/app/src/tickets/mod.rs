@@ -2,6 +2,7 @@
 //!
 //! Every use case here finds its ticket through `locate`, and writes it through `write`.
 
+mod assignee;
 pub mod attachments;
 pub(crate) mod automation_context;
 pub mod collaborators;

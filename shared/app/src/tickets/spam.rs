@@ -9,6 +9,7 @@ use deskless_domain::tickets::{SpamMark, Ticket};
 use deskless_store::{Transaction, keys};
 use uuid::Uuid;
 
+use super::assignee::is_active_staff;
 use super::locate::load_ticket_for_edit;
 use super::write::TicketChange;
 use super::{TicketLocator, TicketView, write};
@@ -111,16 +112,16 @@ async fn stage_unblock(
     Ok(Some(NewEvent::for_config(BlockedSender::DELETED, company, id, Some(&item.resource), None)))
 }
 
-/// Spam is in nobody's list, so the job that unassigns a former agent has passed over it.
+/// Unassigns an agent who has left. The job that does so reads the agent's list of tickets, which has no spam.
 async fn drop_former_assignee(
     work: &mut UnitOfWork<'_>,
     access: &CompanyAccess,
     ticket: &mut Ticket,
 ) -> Result<()> {
     let Some(assignee) = ticket.assignee.filter(|_| !ticket.is_closed()) else { return Ok(()) };
-    let member = access.member(work.person(assignee.into()).await?);
-    ticket.assignee =
-        member.filter(|member| member.is_active_staff_of(ticket.company)).map(|member| member.id);
+    if !is_active_staff(work, access, assignee).await? {
+        ticket.assignee = None;
+    }
     Ok(())
 }
 

@@ -9,6 +9,7 @@ use deskless_domain::tickets::conversation::Comment;
 use deskless_domain::tickets::{Ticket, Title};
 use deskless_store::keys;
 
+use super::assignee::is_active_staff;
 use super::create::ReservedId;
 use super::load_comment::load_comment;
 use super::locate::load_ticket_for_edit;
@@ -95,7 +96,7 @@ fn no_such_comment(ticket: &Ticket) -> FieldError {
     })
 }
 
-/// The original's assignee, unless the caller could then not work on the new ticket.
+/// The original's assignee. The caller is chosen instead if they would otherwise lose access to the new ticket.
 async fn choose_assignee(
     work: &mut UnitOfWork<'_>,
     access: &CompanyAccess,
@@ -104,8 +105,7 @@ async fn choose_assignee(
 ) -> Result<Option<PersonId>> {
     let mut assignee = None;
     if let Some(id) = original.assignee {
-        let member = access.member(work.person(id.into()).await?);
-        assignee = member.filter(|member| member.is_active_staff_of(ticket.company)).map(|member| member.id);
+        assignee = is_active_staff(work, access, id).await?.then_some(id);
     }
     let assigned = access.ticket(Some(Protected::new(Ticket { assignee, ..ticket.clone() })));
     let keeps_access = assigned.is_ok_and(|ticket| ticket.is_staff_view());
