@@ -18,9 +18,9 @@ use deskless_store::{BatchLoader, keys};
 
 use super::assignee::taken_by_answering;
 use super::conversation::{Order, comment_page};
-use super::edit::EditTarget;
 use super::load_comment::{comment_attachments, load_comment, prefetch_comment};
 use super::locate::{load_ticket, load_ticket_for_edit, prefetch_for_edit};
+use super::ticket_edit::EditTarget;
 use super::unseen_messages::has_unseen_messages;
 use super::write;
 use super::write::TicketChange;
