@@ -1,9 +1,10 @@
-//! The input fields of a company, and building a new company from them.
+//! The input fields of a company, and applying them to a new company or an existing one.
 
+use deskless_auth::policy::CompanyAccess;
 use deskless_domain::automation::AutoCloseDays;
 use deskless_domain::companies::branding::{Branding, BrandingFields};
 use deskless_domain::companies::{AgentScope, Company, CompanyName, CompanyStatus, Plan};
-use deskless_domain::handle::{Email, Slug};
+use deskless_domain::handle::{Email, Handle, Slug};
 use deskless_domain::id::DepartmentId;
 use deskless_domain::identity::person::{Person, Role};
 use deskless_domain::input::{Field, FieldError, ValidationErrors};
@@ -15,6 +16,7 @@ use deskless_domain::text::{LongText, Phone};
 use deskless_domain::time_zone::TimeZoneName;
 use deskless_store::{BatchLoader, keys};
 
+use super::config::load_config;
 use super::hosted_mailbox;
 use crate::Result;
 use crate::context::UnitOfWork;
@@ -57,12 +59,7 @@ impl CompanyFields {
         errors: &mut ValidationErrors,
     ) -> Result<Option<Company>> {
         let name = errors.required(&self.name);
-        let mut slug = None;
-        for candidate in self.slug_candidates() {
-            if slug.is_none() && !is_taken(&mut work.loader, &candidate).await? {
-                slug = Some(candidate);
-            }
-        }
+        let slug = self.first_free_slug(&mut work.loader).await?;
         if slug.is_none() && errors.optional(&self.slug).is_some() {
             errors.add(self.slug.name(), FieldError::Taken);
         }
@@ -116,6 +113,63 @@ impl CompanyFields {
         Ok(Some(company))
     }
 
+    /// Returns the company of `access` with these fields applied.
+    pub(super) async fn edited_company(
+        &self,
+        work: &mut UnitOfWork<'_>,
+        access: &CompanyAccess,
+        errors: &mut ValidationErrors,
+    ) -> Result<Company> {
+        let before = access.company()?;
+        let mut after = before.clone();
+        errors.apply(&self.name, &mut after.name);
+        errors.apply(&self.slug, &mut after.slug);
+        if !after.slug.matches(&before.slug) && is_taken(&mut work.loader, &after.slug).await? {
+            errors.add(self.slug.name(), FieldError::Taken);
+        }
+        errors.apply(&self.email, &mut after.email);
+        errors.apply(&self.phone, &mut after.phone);
+        errors.apply(&self.address, &mut after.address);
+        errors.apply(&self.description, &mut after.description);
+        errors.apply(&self.agent_scope, &mut after.agent_scope);
+        errors.apply(&self.agents_assign, &mut after.agents_assign);
+        errors.apply(&self.auto_close_days, &mut after.auto_close_days);
+        errors.apply(&self.satisfaction_enabled, &mut after.satisfaction_enabled);
+        if let Some(is_required) = errors.optional(&self.require_two_factor) {
+            after.set_two_factor_required(is_required, work.now);
+        }
+        errors.apply(&self.time_zone, &mut after.time_zone);
+        after.has_report_facts &= after.time_zone == before.time_zone;
+        errors.apply(&self.search_language, &mut after.search_language);
+        errors.apply(&self.language, &mut after.language);
+        self.branding.apply(&mut after.branding, errors);
+        if !self.default_department.is_absent()
+            && self.default_department.get() != Some(&before.default_department)
+        {
+            let department = load_config(work, access).await?.check_department(&self.default_department);
+            errors.apply(&department, &mut after.default_department);
+        }
+        if let Some(name) = errors.optional(&self.mail_name) {
+            let renamed =
+                hosted_mailbox::rename(&mut work.loader, &work.context.settings().mail, &mut after, name)
+                    .await?;
+            errors.check(self.mail_name.name(), renamed);
+        }
+        errors.apply(&self.plan, &mut after.plan);
+        errors.apply(&self.status, &mut after.status);
+        errors.apply(&self.daily_mail_limit, &mut after.daily_mail_limit);
+        Ok(after)
+    }
+
+    async fn first_free_slug(&self, loader: &mut BatchLoader<'_>) -> Result<Option<Slug>> {
+        for candidate in self.slug_candidates() {
+            if !is_taken(loader, &candidate).await? {
+                return Ok(Some(candidate));
+            }
+        }
+        Ok(None)
+    }
+
     fn slug_candidates(&self) -> Vec<Slug> {
         match (self.slug.get(), self.name.get()) {
             (Some(slug), _) => vec![slug.clone()],
@@ -125,6 +179,6 @@ impl CompanyFields {
     }
 }
 
-pub(super) async fn is_taken(loader: &mut BatchLoader<'_>, slug: &Slug) -> Result<bool> {
+async fn is_taken(loader: &mut BatchLoader<'_>, slug: &Slug) -> Result<bool> {
     Ok(loader.exists(keys::company_by_slug(slug)).await?)
 }

@@ -4,14 +4,13 @@ use deskless_auth::policy::{AccessDenied, Action, CompanyAccess, Grant};
 use deskless_domain::companies::Company;
 use deskless_domain::conflict::Conflict;
 use deskless_domain::events::{EventKind, NewEvent};
-use deskless_domain::handle::{Handle, Slug};
+use deskless_domain::handle::Slug;
 use deskless_domain::id::IdRef;
 use deskless_domain::identity::person::{Person, Role};
-use deskless_domain::input::{Field, FieldError, ValidationErrors};
+use deskless_domain::input::{Field, ValidationErrors};
 use deskless_store::keys;
 
-use super::config::load_config;
-use super::fields::{CompanyFields, is_taken};
+use super::fields::CompanyFields;
 use super::{hosted_mailbox, logo};
 use crate::context::{UnitOfWork, retry_on_conflict};
 use crate::identity::people::stage_person;
@@ -59,47 +58,11 @@ pub async fn edit(context: &RequestContext, slug: &Slug, fields: &CompanyFields)
         let grant = access.allow(Action::ManageCompany)?;
         let before = access.company()?;
 
-        let mut after = before.clone();
         let mut errors = ValidationErrors::default();
-        errors.apply(&fields.name, &mut after.name);
-        errors.apply(&fields.slug, &mut after.slug);
-        if !after.slug.matches(&before.slug) && is_taken(&mut work.loader, &after.slug).await? {
-            errors.add(fields.slug.name(), FieldError::Taken);
-        }
-        errors.apply(&fields.email, &mut after.email);
-        errors.apply(&fields.phone, &mut after.phone);
-        errors.apply(&fields.address, &mut after.address);
-        errors.apply(&fields.description, &mut after.description);
-        errors.apply(&fields.agent_scope, &mut after.agent_scope);
-        errors.apply(&fields.agents_assign, &mut after.agents_assign);
-        errors.apply(&fields.auto_close_days, &mut after.auto_close_days);
-        errors.apply(&fields.satisfaction_enabled, &mut after.satisfaction_enabled);
-        if let Some(is_required) = errors.optional(&fields.require_two_factor) {
-            after.set_two_factor_required(is_required, work.now);
-        }
-        errors.apply(&fields.time_zone, &mut after.time_zone);
-        after.has_report_facts &= after.time_zone == before.time_zone;
-        errors.apply(&fields.search_language, &mut after.search_language);
-        errors.apply(&fields.language, &mut after.language);
-        fields.branding.apply(&mut after.branding, &mut errors);
-        if !fields.default_department.is_absent()
-            && fields.default_department.get() != Some(&before.default_department)
-        {
-            let department =
-                load_config(&mut work, &access).await?.check_department(&fields.default_department);
-            errors.apply(&department, &mut after.default_department);
-        }
-        if let Some(name) = errors.optional(&fields.mail_name) {
-            let renamed =
-                hosted_mailbox::rename(&mut work.loader, &context.settings().mail, &mut after, name).await?;
-            errors.check(fields.mail_name.name(), renamed);
-        }
-        errors.apply(&fields.plan, &mut after.plan);
-        errors.apply(&fields.status, &mut after.status);
-        errors.apply(&fields.daily_mail_limit, &mut after.daily_mail_limit);
-        let operators_fields =
+        let mut after = fields.edited_company(&mut work, &access, &mut errors).await?;
+        let superuser_fields =
             |company: &Company| (company.plan.clone(), company.status, company.daily_mail_limit);
-        if operators_fields(&after) != operators_fields(before) {
+        if superuser_fields(&after) != superuser_fields(before) {
             access.allow(Action::AdministerCompanies)?;
         }
         errors.finish()?;
