@@ -8,7 +8,7 @@ use deskless_domain::handle::Slug;
 use deskless_domain::id::IdRef;
 use deskless_domain::identity::person::{Person, Role};
 use deskless_domain::input::{Field, ValidationErrors};
-use deskless_store::keys;
+use deskless_store::{Transaction, keys};
 
 use super::fields::CompanyFields;
 use super::{hosted_mailbox, logo};
@@ -39,15 +39,25 @@ pub async fn create(context: &RequestContext, fields: &CompanyFields) -> Result<
         let company = errors.finish_with(company)?;
 
         let mut transaction = work.transaction(Grant::to_create_company(&owner, &company)?);
-        transaction.create(&company)?;
-        hosted_mailbox::stage_claim(&mut transaction, None, &company)?;
-        logo::stage(&mut transaction, company.id, &fields.branding)?;
+        let created = stage_create(&mut transaction, &company, fields)?;
         let mut events = stage_person(&work, &mut transaction, before, &mut owner)?;
-        events.push(NewEvent::for_company(EventKind::CompanyCreated, &company));
+        events.push(created);
         work.commit(transaction, events).await?;
         Ok(company)
     })
     .await
+}
+
+/// Stages a new company, with its mailbox's name and its logo.
+pub(super) fn stage_create(
+    transaction: &mut Transaction,
+    company: &Company,
+    fields: &CompanyFields,
+) -> Result<NewEvent> {
+    transaction.create(company)?;
+    hosted_mailbox::stage_claim(transaction, None, company)?;
+    logo::stage(transaction, company.id, &fields.branding)?;
+    Ok(NewEvent::for_company(EventKind::CompanyCreated, company))
 }
 
 pub async fn edit(context: &RequestContext, slug: &Slug, fields: &CompanyFields) -> Result<Company> {

@@ -7,6 +7,7 @@ use deskless_domain::identity::session::AuthChannel;
 use deskless_domain::input::ValidationErrors;
 
 use super::CompanyFields;
+use super::lifecycle::stage_create;
 use crate::context::rate_limits::RateLimitKind;
 use crate::context::retry_on_conflict;
 use crate::identity::passwords::HashOnce;
@@ -58,10 +59,8 @@ pub async fn sign_up(
         let mut transaction = work.transaction(grant);
         let mut events = vec![NewEvent::for_person(EventKind::PersonCreated, &person)];
         transaction.create(&person)?;
-        if let Some(company) = &company {
-            transaction.create(company)?;
-            super::hosted_mailbox::stage_claim(&mut transaction, None, company)?;
-            events.push(NewEvent::for_company(EventKind::CompanyCreated, company));
+        if let Some((company, fields)) = company.as_ref().zip(company_fields) {
+            events.push(stage_create(&mut transaction, company, fields)?);
         }
         Ok((commit_with_new_session(&work, transaction, events, person, channel).await?, company))
     })
