@@ -5,21 +5,20 @@ use std::time::Duration;
 
 use deskless_auth::Caller;
 use deskless_auth::policy::{Action, CompanyAccess};
-use deskless_auth::token::Claims;
 use deskless_domain::companies::Company;
 use deskless_domain::companies::config::CompanyConfig;
 use deskless_domain::id::PersonId;
 use deskless_domain::identity::person::Person;
 use deskless_domain::notifications::Notification;
 use deskless_domain::tickets::view::View;
-use deskless_store::{Pagination, lists};
+use deskless_store::{Pagination, Table, lists};
 use futures::try_join;
 use uuid::Uuid;
 
 use crate::companies::config::{load_config, prefetch_own_config};
 use crate::mail::quarantine;
 use crate::tickets::views::visible_views;
-use crate::{Error, RequestContext, Result};
+use crate::{RequestContext, Result};
 
 /// Counting unread notifications stops at this number.
 pub const MAX_UNREAD_COUNT: usize = 10;
@@ -52,6 +51,7 @@ pub async fn layout(context: &RequestContext) -> Result<LayoutData> {
     let caller = work.caller().await?;
     let me = caller.person();
     let own_company = caller.own_company().ok();
+    let staff_access = own_company.as_ref().filter(|own_company| own_company.is_staff());
     let table = work.table;
     let config = async {
         match &own_company {
@@ -59,26 +59,11 @@ pub async fn layout(context: &RequestContext) -> Result<LayoutData> {
             None => Ok(CompanyConfig::empty(Uuid::nil().into())),
         }
     };
-    let staff = async {
-        let Some(own_company) = own_company.as_ref().filter(|own_company| own_company.is_staff()) else {
-            return Ok(Vec::new());
-        };
-        let list = lists::staff(own_company.company_id());
-        let pagination = Pagination::new(None, STAFF_LISTED).single_pass(true);
-        let page = table.page(&list, pagination, |person| own_company.member(Some(person))).await?;
-        Ok(page.into_items().collect())
-    };
     let views = async {
-        match own_company.as_ref().filter(|own_company| own_company.is_staff()) {
-            Some(own_company) => visible_views(table, own_company, me.id).await,
+        match staff_access {
+            Some(access) => visible_views(table, access, me.id).await,
             None => Ok(Vec::new()),
         }
-    };
-    let unread = async {
-        let list = lists::notifications(me.id, true);
-        let pagination = Pagination::new(None, MAX_UNREAD_COUNT).single_pass(true);
-        let visible = |notification: Notification| caller.reaches(notification.company).then_some(());
-        Ok(table.page(&list, pagination, visible).await?.rows.len())
     };
     let quarantined = async {
         match own_company.as_ref().filter(|own_company| own_company.may(Action::HandleMail)) {
@@ -86,19 +71,42 @@ pub async fn layout(context: &RequestContext) -> Result<LayoutData> {
             None => Ok(0),
         }
     };
-    let (config, mut staff, views, unread, quarantined): (_, Vec<Person>, _, _, _) =
-        try_join!(config, staff, views, unread, quarantined)?;
+    let (config, staff, views, unread, quarantined) = try_join!(
+        config,
+        first_staff(table, staff_access),
+        views,
+        count_unread(table, &caller),
+        quarantined
+    )?;
     let has_more_staff = staff.len() >= STAFF_LISTED;
-    staff.sort_by_cached_key(|person| person.display_name().to_lowercase());
-    let stale = Some(context.claims()?).filter(|claims| claims.company_hint != me.company);
-    let renew = |claims: &Claims| {
-        Ok::<_, Error>((
-            context.app.sign(&claims.with_company_hint(me.company))?,
-            claims.expires_at().since(context.app.clock.now()),
-        ))
-    };
-    let renewed = stale.map(renew).transpose()?;
+    let renewed = renewed_token(context, me)?;
     Ok(LayoutData { caller, own_company, config, staff, has_more_staff, views, unread, quarantined, renewed })
+}
+
+async fn first_staff(table: &Table, staff_access: Option<&CompanyAccess>) -> Result<Vec<Person>> {
+    let Some(access) = staff_access else { return Ok(Vec::new()) };
+    let list = lists::staff(access.company_id());
+    let pagination = Pagination::new(None, STAFF_LISTED).single_pass(true);
+    let page = table.page(&list, pagination, |person| access.member(Some(person))).await?;
+    let mut staff: Vec<Person> = page.into_items().collect();
+    staff.sort_by_cached_key(|person| person.display_name().to_lowercase());
+    Ok(staff)
+}
+
+async fn count_unread(table: &Table, caller: &Caller) -> Result<usize> {
+    let list = lists::notifications(caller.person().id, true);
+    let pagination = Pagination::new(None, MAX_UNREAD_COUNT).single_pass(true);
+    let visible = |notification: Notification| caller.reaches(notification.company).then_some(());
+    Ok(table.page(&list, pagination, visible).await?.rows.len())
+}
+
+fn renewed_token(context: &RequestContext, me: &Person) -> Result<Option<(String, Duration)>> {
+    let claims = context.claims()?;
+    if claims.company_hint == me.company {
+        return Ok(None);
+    }
+    let token = context.app.sign(&claims.with_company_hint(me.company))?;
+    Ok(Some((token, claims.expires_at().since(context.app.clock.now()))))
 }
 
 impl LayoutData {

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use deskless_auth::policy::{AuthorizedTicket, CompanyAccess};
 use deskless_domain::companies::config::CompanyConfig;
 use deskless_domain::events::Event;
+use deskless_domain::id::PersonId;
 use deskless_domain::mail::recipients::Recipients;
 use deskless_domain::mail::suppression::Suppression;
 use deskless_domain::tickets::conversation::{Attachment, Comment};
@@ -64,20 +65,7 @@ pub async fn ticket_page(
     comments.reverse();
     files.reverse();
     let history: Vec<_> = events.into_items().filter_map(|event| ticket.open_event(event, &files)).collect();
-    let people = [
-        ticket.requester,
-        ticket.author(),
-        ticket.assignee,
-        ticket.resolution.as_ref().map(|resolution| resolution.by),
-    ]
-    .into_iter()
-    .flatten()
-    .chain(ticket.participants.iter().copied())
-    .chain(ticket.collaborators.iter().map(|collaborator| collaborator.person))
-    .chain(comments.iter().map(|comment| comment.author))
-    .chain(comments.iter().filter_map(|comment| ticket.recipients_of(comment)).flat_map(Recipients::all))
-    .chain(history.iter().flat_map(Event::people))
-    .collect();
+    let people = people_named(&ticket, &comments, &history);
     let mut loader = table.loader();
     let (mut summaries, suppressions) = try_join!(
         load_summaries(&mut work, &access, people),
@@ -95,4 +83,18 @@ pub async fn ticket_page(
         people: summaries,
         suppressions,
     })
+}
+
+/// Everyone whose name the page shows.
+fn people_named(ticket: &AuthorizedTicket, comments: &[Comment], history: &[Event]) -> Vec<PersonId> {
+    let resolved_by = ticket.resolution.as_ref().map(|resolution| resolution.by);
+    [ticket.requester, ticket.author(), ticket.assignee, resolved_by]
+        .into_iter()
+        .flatten()
+        .chain(ticket.participants.iter().copied())
+        .chain(ticket.collaborators.iter().map(|collaborator| collaborator.person))
+        .chain(comments.iter().map(|comment| comment.author))
+        .chain(comments.iter().filter_map(|comment| ticket.recipients_of(comment)).flat_map(Recipients::all))
+        .chain(history.iter().flat_map(Event::people))
+        .collect()
 }
