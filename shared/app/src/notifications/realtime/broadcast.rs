@@ -8,12 +8,12 @@ use deskless_domain::notifications::Notification;
 use deskless_domain::notifications::realtime::{Channel, Subscription};
 use deskless_domain::tickets::Ticket;
 use deskless_domain::tickets::collaborators::Collaborator;
-use deskless_store::{BatchLoader, keys};
-use serde_json::{Value, json};
+use deskless_store::keys;
+use serde_json::json;
 
 use super::delivery::Delivery;
 use super::subscriber::{Subscriber, is_granted};
-use crate::context::{BatchCache, EventContext};
+use crate::context::EventContext;
 use crate::{Result, Worker};
 
 pub(crate) async fn on_event(mut context: EventContext<'_>) -> Result<()> {
@@ -22,10 +22,11 @@ pub(crate) async fn on_event(mut context: EventContext<'_>) -> Result<()> {
     if matches!(details.kind, EventKind::AttachmentAnnounced | EventKind::TicketImported) {
         return Ok(());
     }
+    let Some(delivery) = delivery(worker) else { return Ok(()) };
     let channels = [Channel::Ticket(ticket), Channel::Company(company)]
         .into_iter()
         .chain(details.audience.department.map(Channel::Department));
-    let subscriptions = subscriptions_to(worker, &mut context.loader, cache, channels).await?;
+    let subscriptions = delivery.subscriptions(&mut context.loader, cache, channels).await?;
     let data = event.payload(company, ticket);
     let mut receivers = Vec::new();
     for subscription in subscriptions {
@@ -34,16 +35,17 @@ pub(crate) async fn on_event(mut context: EventContext<'_>) -> Result<()> {
         }
     }
     for kind in details.kinds() {
-        send_to_sockets(worker, &receivers, kind, &data).await;
+        delivery.send(&receivers, kind.as_str(), &data).await;
     }
     Ok(())
 }
 
 pub(crate) async fn push_notification(context: &EventContext<'_>, notification: &Notification) -> Result<()> {
     let EventContext { worker, cache, .. } = *context;
+    let Some(delivery) = delivery(worker) else { return Ok(()) };
     let mut loader = worker.table.loader();
     let subscriptions =
-        subscriptions_to(worker, &mut loader, cache, [Channel::User(notification.person)]).await?;
+        delivery.subscriptions(&mut loader, cache, [Channel::User(notification.person)]).await?;
     let mut receivers = Vec::new();
     for subscription in subscriptions {
         let subscriber = Subscriber::load(&mut loader, subscription.principal, worker.clock.now()).await;
@@ -51,19 +53,13 @@ pub(crate) async fn push_notification(context: &EventContext<'_>, notification: 
             receivers.push(subscription);
         }
     }
-    let data = json!({"notification_id": notification.id, "ticket_id": notification.ticket, "actor_id": notification.actor});
-    send_to_sockets(worker, &receivers, notification.kind, &data).await;
+    let data = json!({
+        "notification_id": notification.id,
+        "ticket_id": notification.ticket,
+        "actor_id": notification.actor,
+    });
+    delivery.send(&receivers, notification.kind.as_str(), &data).await;
     Ok(())
-}
-
-async fn subscriptions_to(
-    worker: &Worker,
-    loader: &mut BatchLoader<'_>,
-    cache: &BatchCache,
-    channels: impl IntoIterator<Item = Channel>,
-) -> Result<Vec<Subscription>> {
-    let Some(delivery) = delivery(worker) else { return Ok(Vec::new()) };
-    delivery.subscriptions(loader, cache, channels).await
 }
 
 async fn may_receive(context: &mut EventContext<'_>, subscription: &Subscription) -> Result<bool> {
@@ -79,12 +75,7 @@ async fn may_receive(context: &mut EventContext<'_>, subscription: &Subscription
     Ok(subscriber.authorize_ticket(company, ticket)?.shows_event(&event.details))
 }
 
-async fn send_to_sockets(worker: &Worker, subscriptions: &[Subscription], kind: EventKind, data: &Value) {
-    if let Some(delivery) = delivery(worker) {
-        delivery.send(subscriptions, kind.as_str(), data).await;
-    }
-}
-
+/// `None` if the worker has no sockets to send to.
 fn delivery(worker: &Worker) -> Option<Delivery<'_>> {
     Some(Delivery { sockets: worker.sockets.as_deref()?, table: &worker.table, now: worker.clock.now() })
 }
