@@ -47,12 +47,12 @@ pub struct CompanyFields {
 }
 
 impl CompanyFields {
-    pub(crate) fn prefetch(&self, loader: &mut BatchLoader) {
+    pub(super) fn prefetch(&self, loader: &mut BatchLoader) {
         self.slug_candidates().iter().for_each(|slug| loader.prefetch(keys::company_by_slug(slug)));
     }
 
     /// Builds a new company from these fields, and changes `owner` to be its owner.
-    pub(crate) async fn build_company(
+    pub(super) async fn build_company(
         &self,
         work: &mut UnitOfWork<'_>,
         owner: &mut Person,

@@ -12,7 +12,7 @@ use crate::runtime::settings::MailSettings;
 
 /// Builds a new company's mailbox. It is named after the slug, unless that name is reserved or was ever in
 /// use.
-pub(crate) async fn new_mailbox(
+pub(super) async fn new_mailbox(
     loader: &mut BatchLoader<'_>,
     settings: &MailSettings,
     slug: &Slug,
@@ -26,7 +26,7 @@ pub(crate) async fn new_mailbox(
     Err(deskless_store::Error::Stale.into())
 }
 
-pub(crate) async fn rename(
+pub(super) async fn rename(
     loader: &mut BatchLoader<'_>,
     settings: &MailSettings,
     company: &mut Company,
@@ -45,7 +45,7 @@ pub(crate) async fn rename(
 }
 
 /// Claims the mailbox name of `after`, unless the mailbox `before` already has or once had that name.
-pub(crate) fn stage_claim(
+pub(super) fn stage_claim(
     transaction: &mut Transaction,
     before: Option<&HostedMailbox>,
     after: &Company,

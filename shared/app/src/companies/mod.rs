@@ -2,7 +2,7 @@
 
 pub mod config;
 mod fields;
-pub(crate) mod hosted_mailbox;
+mod hosted_mailbox;
 mod lifecycle;
 mod logo;
 pub mod members;

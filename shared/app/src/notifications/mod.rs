@@ -7,7 +7,7 @@ mod inbox;
 pub(crate) mod mentions;
 pub(crate) mod notify;
 pub mod realtime;
-pub(crate) mod recipients;
+mod recipients;
 mod ticket_read;
 
 pub use inbox::{NotificationIds, list, mark_read};

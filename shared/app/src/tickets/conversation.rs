@@ -17,7 +17,7 @@ pub(crate) enum Order {
 }
 
 /// The merged tickets that still exist.
-pub(crate) async fn merged_tickets(table: &Table, survivor: &AuthorizedTicket) -> Result<Vec<Ticket>> {
+async fn merged_tickets(table: &Table, survivor: &AuthorizedTicket) -> Result<Vec<Ticket>> {
     let tickets = table.loader().get_all(survivor.merged.iter().copied().map(keys::ticket).collect()).await?;
     Ok(tickets.into_iter().filter_map(|ticket| survivor.open_merged(ticket)).collect())
 }

@@ -2,18 +2,17 @@
 
 use deskless_auth::policy::{AccessDenied, AuthorizedTicket};
 use deskless_domain::id::{CommentId, TicketId};
-use deskless_domain::tickets::conversation::Attachment;
-use deskless_domain::tickets::conversation::{Comment, Visibility};
+use deskless_domain::tickets::conversation::{Attachment, Comment, Visibility};
 use deskless_store::{BatchLoader, keys};
 
 use crate::Result;
 use crate::context::UnitOfWork;
 
-pub(crate) fn prefetch_comment(loader: &mut BatchLoader, ticket: TicketId, id: CommentId) {
+pub(super) fn prefetch_comment(loader: &mut BatchLoader, ticket: TicketId, id: CommentId) {
     keys::possible_comments(ticket, id).for_each(|key| loader.prefetch(key));
 }
 
-pub(crate) async fn load_comment(
+pub(super) async fn load_comment(
     work: &mut UnitOfWork<'_>,
     ticket: &AuthorizedTicket,
     id: CommentId,
@@ -27,7 +26,7 @@ pub(crate) async fn load_comment(
 }
 
 /// The comment's files that still exist, complete or not.
-pub(crate) async fn comment_attachments(
+pub(super) async fn comment_attachments(
     work: &mut UnitOfWork<'_>,
     ticket: &AuthorizedTicket,
     comment: &Comment,

@@ -14,7 +14,7 @@ use deskless_store::{BatchLoader, keys};
 use crate::context::authentication::{authenticate, prefetch_caller};
 use crate::{Error, Result};
 
-pub(crate) struct Subscriber {
+pub(super) struct Subscriber {
     caller: Option<Caller>,
     secret: Option<PublicId>,
 }
