@@ -16,12 +16,13 @@ use crate::context::{EventContext, retry_on_conflict};
 use crate::tickets::write::{self, TicketChange};
 use crate::{Result, Worker};
 
-/// One event makes room for one ticket. A few more catch up with other events that are still on their way.
+/// One event frees an agent for at most one ticket. The limit is higher, to catch up with events that the stream has
+/// not delivered yet.
 const MAX_ASSIGNED_FOR_AN_EVENT: usize = 5;
 
 pub(crate) fn prefetch(context: &mut EventContext) {
     let details = &context.event.details;
-    if may_need_assignee(details) || makes_room(details) {
+    if may_need_assignee(details) || may_lower_load(details) {
         context.loader.prefetch(keys::company_config(context.company));
     }
 }
@@ -29,14 +30,14 @@ pub(crate) fn prefetch(context: &mut EventContext) {
 pub(crate) async fn on_event(context: &mut EventContext<'_>) -> Result<()> {
     let EventContext { worker, event, company, ticket, .. } = *context;
     let details = &event.details;
-    if !may_need_assignee(details) && !makes_room(details) {
+    if !may_need_assignee(details) && !may_lower_load(details) {
         return Ok(());
     }
     let Some(config) = context.loader.get(keys::company_config(company)).await? else { return Ok(()) };
     let config = worker.system.open(config);
     let has_limit =
         |department: &Department| department.assigns_tickets() && department.max_open_tickets.is_some();
-    if makes_room(details) && config.departments.iter().any(has_limit) {
+    if may_lower_load(details) && config.departments.iter().any(has_limit) {
         assign_from_queue(worker, &config, MAX_ASSIGNED_FOR_AN_EVENT).await?;
     }
     if let Some((row, department)) = row_to_assign(context, &config).await? {
@@ -88,17 +89,17 @@ fn may_need_assignee(details: &NewEvent) -> bool {
     (by_kind || by_field) && details.audience.department.is_some()
 }
 
-/// Whether the event may have lowered someone's load.
-fn makes_room(details: &NewEvent) -> bool {
+/// Whether an agent may have fewer unfinished tickets after the event.
+fn may_lower_load(details: &NewEvent) -> bool {
     let is_finished =
         details.status_change().is_some_and(|(from, to)| !from.is_finished() && to.is_finished());
     let is_removed = matches!(details.kind, EventKind::TicketDeleted | EventKind::TicketMarkedSpam);
-    let is_handed_over = details.change(FieldName::Assignee).is_some_and(|change| !change.from.is_null());
-    is_handed_over || ((is_finished || is_removed) && details.audience.assignee.is_some())
+    let had_assignee = details.change(FieldName::Assignee).is_some_and(|change| !change.from.is_null());
+    had_assignee || ((is_finished || is_removed) && details.audience.assignee.is_some())
 }
 
-/// The event's ticket and its department, unless the ticket plainly needs nobody. That spares most events the reading
-/// of the staff.
+/// The event's ticket and its department, or `None` if the ticket needs no new assignee. So most events do not read
+/// the list of staff.
 async fn row_to_assign<'c>(
     context: &mut EventContext<'_>,
     config: &'c CompanyConfig,
@@ -125,7 +126,7 @@ fn assigning_department<'c>(config: &'c CompanyConfig, row: &QueueRow) -> Option
 /// Without `with_loads`, the queue is not read and every load is zero.
 ///
 /// The turns are read before the queue. So if a ticket was assigned in between, the turns are outdated and the next
-/// assignment to that agent conflicts. A load is never too low unnoticed.
+/// assignment to that agent conflicts. So no ticket is assigned by a load that is too low.
 async fn load_agents(
     worker: &Worker,
     config: &CompanyConfig,
@@ -154,7 +155,7 @@ async fn queue_rows(worker: &Worker, company: CompanyId) -> Result<Vec<QueueRow>
     Ok(queue.rows.into_iter().map(|row| worker.system.open(row)).collect())
 }
 
-/// Returns whether the ticket was assigned. `listed` only proposes it: the ticket as it is now decides.
+/// Returns whether the ticket was assigned. `listed` may be outdated, so the ticket is read and checked again.
 async fn assign(
     worker: &Worker,
     config: &CompanyConfig,

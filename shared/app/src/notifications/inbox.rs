@@ -54,7 +54,7 @@ pub async fn mark_read(context: &RequestContext, ids: &Field<NotificationIds>) -
     let caller = context.begin().session_caller().await?;
     if !ids.is_absent() {
         let NotificationIds(ids) = ValidationErrors::only(ids)?;
-        return mark_all_read(context, &caller, &ids).await;
+        return mark_ids_read(context, &caller, &ids).await;
     }
     let unread = lists::notifications(caller.person().id, true);
     let mut after = None;
@@ -63,14 +63,14 @@ pub async fn mark_read(context: &RequestContext, ids: &Field<NotificationIds>) -
         let page = context.app.table.page(&unread, pagination, |notification| Some(notification.id)).await?;
         after = page.next.clone();
         let ids: Vec<_> = page.into_items().collect();
-        mark_all_read(context, &caller, &ids).await?;
+        mark_ids_read(context, &caller, &ids).await?;
         if after.is_none() {
             return Ok(());
         }
     }
 }
 
-async fn mark_all_read(context: &RequestContext, caller: &Caller, ids: &[EventId]) -> Result<()> {
+async fn mark_ids_read(context: &RequestContext, caller: &Caller, ids: &[EventId]) -> Result<()> {
     retry_on_conflict(|| async { mark_batch_read(&mut context.begin(), caller, ids, |_| true).await })
         .await?;
     Ok(())

@@ -14,7 +14,7 @@ use deskless_store::{keys, lists};
 use crate::Result;
 use crate::context::EventContext;
 
-/// Where a person is listed twice, the later entry counts.
+/// Each recipient, with the kind of their notification. If a person is listed twice, the later entry counts.
 pub(super) async fn recipients(context: &mut EventContext<'_>) -> Result<Vec<(PersonId, EventKind)>> {
     let event = context.event;
     let details = &event.details;

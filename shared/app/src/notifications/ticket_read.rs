@@ -1,4 +1,4 @@
-//! Reading a ticket, which also reads the caller's notifications about it.
+//! Marking a ticket as read, together with the caller's notifications about it.
 
 use deskless_auth::Caller;
 use deskless_domain::id::TicketId;
@@ -14,16 +14,17 @@ use crate::{RequestContext, Result};
 const UNREAD_EXAMINED: usize = 1000;
 
 /// Marks a ticket as read for the caller, with their notifications about it. Only staff have read marks, so
-/// anyone else gets `Forbidden` after their notifications are read.
+/// anyone else gets `Forbidden` after their notifications are marked.
 ///
-/// If it read any notifications, it returns how many unread ones are left. The index may not show that yet.
+/// If it marked any notifications, it returns how many unread ones are left. A count from the index could still
+/// include the marked ones.
 pub async fn mark_ticket_read(context: &RequestContext, locator: &TicketLocator) -> Result<Option<usize>> {
     let (marked, unread_left) =
-        join!(read_marks::mark_read(context, locator), read_notifications(context, locator));
+        join!(read_marks::mark_read(context, locator), mark_notifications_read(context, locator));
     marked.and(unread_left)
 }
 
-async fn read_notifications(context: &RequestContext, locator: &TicketLocator) -> Result<Option<usize>> {
+async fn mark_notifications_read(context: &RequestContext, locator: &TicketLocator) -> Result<Option<usize>> {
     let mut work = context.begin();
     let (_, ticket) = load_ticket(&mut work, locator, |_, _| {}).await?;
     let caller = work.caller().await?;

@@ -44,7 +44,7 @@ pub async fn portal_language(context: &RequestContext, slug: &Slug, token: &Fiel
     let company = work.loader.company_by_slug(slug).await?.ok_or(AccessDenied::NotFound)?;
     let visitor = work.optional_caller().await.ok().flatten();
     let link = verify_link(&mut work, token, |_| true, &mut ValidationErrors::default()).await?;
-    let recipients = link.and_then(|(_, recipient)| recipient.person().language);
-    let visitors = visitor.and_then(|visitor| visitor.person().language);
-    Ok(recipients.or(visitors).unwrap_or(company.public_company().language))
+    let recipient_language = link.and_then(|(_, recipient)| recipient.person().language);
+    let visitor_language = visitor.and_then(|visitor| visitor.person().language);
+    Ok(recipient_language.or(visitor_language).unwrap_or(company.public_company().language))
 }

@@ -13,7 +13,7 @@ use futures::{StreamExt, TryStreamExt, stream, try_join};
 use crate::context::{EventBatch, EventContext, MAX_EFFECT_RETRIES, TICKETS_AT_ONCE};
 use crate::{Result, Worker};
 
-/// The stream makes at most so many roll-ups in a row, so that it does not delay the events behind it.
+/// The stream makes at most this many roll-ups in a row, so that it does not delay the events behind it.
 const MAX_ROLL_UPS: usize = 8;
 
 pub(crate) fn prefetch(context: &mut EventContext) {
@@ -136,8 +136,8 @@ async fn load_imported_replies(worker: &Worker, ticket: &Ticket) -> Result<Vec<R
     Ok(worker.table.all_mapped(&lists::comments(ticket.id, false), reply).await?)
 }
 
-/// Counting the pending rows takes two reads, so only some changes do it. A ticket's number and revision choose them,
-/// which spreads them evenly over an import, over one ticket's life and over a day's work.
+/// Checking whether a roll-up is needed takes two reads, so only some changes check. They are chosen by the ticket's
+/// number and revision. That spreads them evenly over an import, over one ticket's life and over a day's work.
 fn is_turn_to_roll_up(worker: &Worker, counted: &CountedTicket) -> bool {
     let interval = (worker.max_pending_report_rows as u64 / 8) | 1;
     (counted.id.number() + counted.ticket.map_or(0, Ticket::revision)).is_multiple_of(interval)
@@ -148,7 +148,7 @@ async fn roll_up(worker: &Worker, items: ReportItems) -> Result<()> {
     for _ in 0..MAX_ROLL_UPS {
         match worker.table.roll_up_reports(worker.system, items, min_rows).await {
             Ok(rows_left) if rows_left >= min_rows => {}
-            // `Stale` means that another worker is at it.
+            // `Stale` means that another worker is rolling up.
             Ok(_) | Err(deskless_store::Error::Stale) => break,
             Err(error) => return Err(error.into()),
         }

@@ -40,7 +40,7 @@ pub(crate) async fn comment_page(
     let exists =
         |comment: &Comment| comment.ticket == ticket.id || merged.iter().any(|it| it.id == comment.ticket);
     let page = page.filter_map(|comment| Some(comment).filter(exists));
-    Ok(with_further_rows(page, merged.iter().flat_map(Ticket::own_messages), order, &pagination))
+    Ok(with_extra_comments(page, merged.iter().flat_map(Ticket::own_messages), order, &pagination))
 }
 
 /// The completed files. One that came with a merged ticket's description is given that message as its comment.
@@ -64,10 +64,10 @@ pub(crate) async fn file_page(
     }))
 }
 
-/// Adds the comments whose place is on this page, and ends the page earlier if it has become too long.
-fn with_further_rows(
+/// Adds those of `extra` that sort into this page, and ends the page earlier if it has become too long.
+fn with_extra_comments(
     mut page: Page<Comment>,
-    further: impl Iterator<Item = Comment>,
+    extra: impl Iterator<Item = Comment>,
     order: Order,
     pagination: &Pagination,
 ) -> Page<Comment> {
@@ -76,7 +76,7 @@ fn with_further_rows(
         pagination.after.as_ref().is_none_or(|after| compare(after, position).is_lt())
             && page.next.as_ref().is_none_or(|next| compare(position, next).is_le())
     };
-    let rows = further.map(|comment| (comment.id.to_string(), comment));
+    let rows = extra.map(|comment| (comment.id.to_string(), comment));
     let rows: Vec<_> = rows.filter(|(position, _)| is_on_page(position)).collect();
     page.rows.extend(rows);
     page.rows.sort_by(|(a, _), (b, _)| compare(a, b));

@@ -13,8 +13,8 @@ use crate::context::retry_on_conflict;
 use crate::identity::contacts::ContactAddress;
 use crate::{RequestContext, Result};
 
-/// Does what happens by itself when a staff member's forward is proven to be theirs. The forwarded email becomes
-/// the description, its sender the requester, and the forwarder's words a note.
+/// The forwarded email becomes the description, its sender the requester, and the forwarder's words a note. Inbound
+/// mail does the same automatically if it can verify that a staff member sent the forward.
 pub async fn use_original_sender(context: &RequestContext, locator: &TicketLocator) -> Result<TicketView> {
     retry_on_conflict(|| async {
         let mut work = context.begin();

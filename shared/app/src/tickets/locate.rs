@@ -47,7 +47,7 @@ pub(crate) async fn load_ticket(
     locator: &TicketLocator,
     also_prefetch: impl Fn(&mut BatchLoader, TicketId),
 ) -> Result<(CompanyAccess, AuthorizedTicket)> {
-    let (shows_secret, secret) = match locator {
+    let (gives_secret, secret) = match locator {
         TicketLocator::Numbered { secret, .. } => (!secret.is_absent(), secret.get().copied()),
         TicketLocator::Named(TicketRef::Public(secret)) if work.context.is_anonymous() => {
             (true, Some(*secret))
@@ -55,7 +55,7 @@ pub(crate) async fn load_ticket(
         TicketLocator::Linked(secret) => (true, Some(*secret)),
         TicketLocator::Named(_) => (false, None),
     };
-    if work.context.is_anonymous() && !shows_secret {
+    if work.context.is_anonymous() && !gives_secret {
         return Err(Unauthenticated::Missing.into());
     }
     let prefetch = |loader: &mut BatchLoader, id| {

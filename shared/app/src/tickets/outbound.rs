@@ -29,15 +29,15 @@ pub(super) async fn apply(
         _ if input.requester_email.is_absent() => Some("Give the address to write to."),
         _ => None,
     };
-    problem
-        .into_iter()
-        .for_each(|problem| errors.add(input.requester_email.name(), FieldError::other(problem)));
+    if let Some(problem) = problem {
+        errors.add(input.requester_email.name(), FieldError::other(problem));
+    }
 
     let author = caller.person();
     let files_expected = files_to_expect(errors.optional(&input.file_count).unwrap_or(0));
     ticket.outbound = Some(Outbound { author: author.id, files_expected });
     ticket.first_response_at = Some(work.now);
-    // The answer should reach whoever wrote. A program names an assignee itself.
+    // The customer's answer should reach the author. A caller with an API key must name an assignee itself.
     if caller.api_key().is_none() && author.is_active_staff_of(ticket.company) {
         ticket.assignee.get_or_insert(author.id);
     }

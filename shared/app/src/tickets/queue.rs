@@ -16,6 +16,9 @@ use super::TicketQuery;
 use super::organization_filter::apply_organization_filter;
 use crate::{RequestContext, Result};
 
+/// For a company that has no queue rows yet.
+const TICKETS_PER_PAGE: usize = 1000;
+
 /// The rows of the unfinished tickets that one member of staff sees.
 pub struct Queue {
     company: CompanyId,
@@ -44,15 +47,15 @@ impl Queue {
         Ok(Self { company, rows, is_complete: stored.is_complete })
     }
 
-    /// Reads the tickets themselves, which is slower. It keeps the inbox whole while the backfill runs.
+    /// Reads the tickets themselves, which is slower. So the inbox lacks no ticket while the backfill runs.
     async fn from_tickets(table: &Table, access: &CompanyAccess) -> Result<Self> {
         let company = access.company_id();
         let list = lists::tickets(company, &[TicketList::All], StatusPartitions::Unfinished).read_only();
         let mut rows = Vec::new();
         let mut after = None;
-        for _ in 0..MAX_QUEUE_ROWS / 1000 {
+        for _ in 0..MAX_QUEUE_ROWS / TICKETS_PER_PAGE {
             let to_row = |ticket| Some(access.ticket(Some(ticket)).ok().map(|ticket| ticket.to_row()));
-            let pagination = Pagination::new(after, 1000).with_max_bytes(usize::MAX);
+            let pagination = Pagination::new(after, TICKETS_PER_PAGE).with_max_bytes(usize::MAX);
             let page = table.page(&list, pagination, to_row).await?;
             after = page.next.clone();
             rows.extend(page.into_items().flatten());

@@ -8,7 +8,7 @@ use super::{TicketLocator, load_ticket, write};
 use crate::context::retry_on_conflict;
 use crate::{RequestContext, Result};
 
-/// `notifications::mark_ticket_read` is the use case. It also reads the ticket's notifications.
+/// `notifications::mark_ticket_read` is the use case. It also marks the ticket's notifications as read.
 pub(crate) async fn mark_read(context: &RequestContext, locator: &TicketLocator) -> Result<()> {
     mark(context, locator, QueueState::mark_read).await
 }

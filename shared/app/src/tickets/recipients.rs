@@ -17,7 +17,7 @@ use crate::identity::summaries::customer_addresses;
 
 #[derive(Default)]
 pub struct RecipientFields {
-    /// Makes a note a message of a side conversation.
+    /// The third parties to whom a note is mailed, in a side conversation.
     pub to: Field<Addresses>,
     pub cc: Field<Addresses>,
     pub bcc: Field<Addresses>,
@@ -61,6 +61,7 @@ impl RecipientFields {
         let own = own_addresses(work, access, valid.by_field().map(|(_, address)| address).collect()).await?;
         for (field, address) in valid.by_field() {
             let problem = match address {
+                // Only the request to forward has the field `to`.
                 _ if is_note && !self.to.is_supported() => "cannot get a note. Forward the ticket instead",
                 _ if own.contains(address) => "is the help desk's own address",
                 _ if is_note && customers.contains(address) => {

@@ -106,7 +106,8 @@ fn split_position(position: Option<&str>) -> [Option<&str>; 2] {
     [own_company, other_companies].map(|position| Some(position).filter(|position| *position != END))
 }
 
-/// Takes the newest `limit` rows of two pages.
+/// Takes the newest `limit` rows of two pages. `started` has the position at which each page began, or `None` for a
+/// list that had already ended.
 fn merge(pages: [Page<Resolved>; 2], started: [Option<&str>; 2], limit: usize) -> Page<Resolved> {
     let mut positions = started.map(|start| start.unwrap_or(END).to_owned());
     let mut sides = pages.map(|page| (page.rows.into_iter().peekable(), page.next));

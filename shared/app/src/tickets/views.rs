@@ -137,7 +137,7 @@ impl ViewFields {
         errors.apply(&self.filters, &mut view.filters);
         errors.apply(&self.sort, &mut view.sort);
         errors.apply(&self.shared, &mut view.shared);
-        // An admin who takes back a colleague's shared view would otherwise lose sight of it.
+        // Otherwise an admin could make a colleague's view private, and then no longer see it.
         if before.shared && !view.shared && view.created_by != me {
             errors.add(self.shared.name(), FieldError::other("Only its creator can make a view private."));
         }
@@ -181,7 +181,7 @@ async fn stage_save(
     match before {
         Some(before) if before.shared == after.shared => transaction.update(before, after)?,
         _ => {
-            check_room(work.table, after).await?;
+            check_view_limit(work.table, after).await?;
             before.map(|before| transaction.delete(before)).transpose()?;
             transaction.create(after)?;
         }
@@ -190,8 +190,8 @@ async fn stage_save(
     Ok(NewEvent::for_config(kind, after.company, after.id.uuid(), before, Some(after)))
 }
 
-/// The limit only keeps the sidebar small, so requests that race may pass it.
-async fn check_room(table: &Table, view: &View) -> Result<()> {
+/// The limit only keeps the sidebar small, so concurrent requests are allowed to exceed it.
+async fn check_view_limit(table: &Table, view: &View) -> Result<()> {
     if table.all(&lists::views(view.company, &[view.private_to()])).await?.len() < MAX_VIEWS {
         return Ok(());
     }

@@ -24,7 +24,7 @@ pub struct ArticleQuery {
     pub statuses: Field<Vec<ArticleStatus>>,
 }
 
-/// What a page lists of a help centre.
+/// A help centre's categories and article summaries, for a page that lists them.
 pub struct ArticleListing {
     pub company: Slug,
     /// Those that have an article that the caller reads, in order. Staff get all.
@@ -75,7 +75,7 @@ pub async fn list(
     Ok(context.paginated(page_request, page))
 }
 
-/// Loads the first of `remaining`, which are positions in a list with their articles.
+/// Loads one page from the start of `remaining`, which has each article's position and id.
 async fn load_page(
     work: &mut UnitOfWork<'_>,
     centre: &HelpCentre,
@@ -101,7 +101,7 @@ async fn load_page(
     Ok(Page { rows, next: None })
 }
 
-/// All that the caller reads. It reads no article's text.
+/// The categories, and a summary of every article that the caller may read. It loads no article's text.
 pub async fn contents(context: &RequestContext, company: &Field<Slug>) -> Result<ArticleListing> {
     find(context, &ArticleQuery { company: company.clone(), ..ArticleQuery::default() }, MAX_ARTICLES).await
 }
@@ -148,7 +148,7 @@ impl ArticleFilter {
         Ok(filter)
     }
 
-    /// Best match first, or oldest first. The index knows all that a search without a category asks for.
+    /// Best match first, or oldest first. A search without a category needs only the index.
     async fn ids(&self, work: &mut UnitOfWork<'_>, centre: &HelpCentre) -> Result<Vec<ArticleId>> {
         if let (Some(query), None) = (&self.search, &self.category) {
             return Ok(search::index(work, centre).await?.search(query, &self.statuses));

@@ -114,7 +114,7 @@ impl ArticleFields {
     }
 }
 
-/// Writes an article with what lists and search read of it. The transaction must write the catalog too.
+/// Writes an article, with its summary and its search terms. The transaction must write the catalog too.
 pub(crate) fn stage_save(
     transaction: &mut Transaction,
     before: Option<&Article>,

@@ -32,7 +32,7 @@ pub(super) struct RuleEffects {
 }
 
 impl Automation {
-    fn at(&self, now: Time) -> RuleRun<'_> {
+    fn rule_run(&self, now: Time) -> RuleRun<'_> {
         RuleRun { rules: &self.rules, context: &self.context, now }
     }
 }
@@ -50,7 +50,7 @@ impl TicketChange {
         loader.prefetch(keys::rules(self.after.company));
         let Some(company) = load_company(loader, grant).await? else { return Ok(None) };
         let mut rules = load_rules(loader, grant).await?.rules;
-        // A timed rule that is off must still be remembered on the tickets that it has run on.
+        // A disabled timed rule is kept if it has run on this ticket, so that the ticket keeps its record of that.
         rules.retain(|rule| rule.enabled || self.after.automation.fired.contains(&rule.id));
         if rules.is_empty() {
             let context = AutomationContext::new(&company, CompanyConfig::empty(company.id));
@@ -70,7 +70,7 @@ impl TicketChange {
         actor: Option<PersonId>,
         now: Time,
     ) -> Result<()> {
-        let run = automation.at(now);
+        let run = automation.rule_run(now);
         let mut outcome = RuleOutcome::default();
         if self.after.channel == Channel::Import && self.message_kind().is_some() {
             self.after.automation.is_written_on = true;
@@ -95,19 +95,19 @@ impl TicketChange {
         );
         let requested = std::mem::replace(&mut self.after, ticket);
         if outcome != RuleOutcome::default() {
-            self.keep_effects(requested, outcome, &automation.context, now);
+            self.record_rule_effects(requested, outcome, &automation.context, now);
         }
         Ok(())
     }
 
-    /// It comes after the queue state, by which timed rules count their hours.
+    /// This step follows the update of the queue state, because timed rules count their hours from that state.
     pub(super) fn update_automation_state(
         &mut self,
         automation: &Automation,
         actor: Option<PersonId>,
         now: Time,
     ) {
-        let run = automation.at(now);
+        let run = automation.rule_run(now);
         let (message, assigner) = (self.message_kind(), self.assigner(actor));
         let ticket = &mut self.after;
         ticket.track_waiting(self.before.as_ref(), message, now);
@@ -144,7 +144,7 @@ impl TicketChange {
         Ok(())
     }
 
-    fn keep_effects(
+    fn record_rule_effects(
         &mut self,
         requested: Ticket,
         outcome: RuleOutcome,

@@ -370,7 +370,7 @@ impl TicketChange {
     }
 
     /// Reopening removes the resolution. The customer has read it, so it stays in the conversation as a reply.
-    /// So does a new one, if a rule reopens the ticket.
+    /// The same holds for a resolution that this change adds, if a rule then reopens the ticket.
     fn former_resolution(&self) -> Option<Comment> {
         let before = self.before.as_ref().filter(|_| !self.is_correction)?;
         let resolution = self.requested().resolution.as_ref().or(before.resolution.as_ref())?;

@@ -70,7 +70,8 @@ impl TicketChange {
         Ok(())
     }
 
-    /// A message from outside that reopens a ticket starts a wait of its own.
+    /// Whether the ticket is reopened by something other than a message from outside. After such a message, the
+    /// ticket needs a reply only from that message on.
     fn reopens_without_message(&self) -> bool {
         let was_finished = self.before.as_ref().is_some_and(|before| before.status.is_finished());
         let message =

@@ -22,7 +22,8 @@ impl TicketChange {
         let mut events = self.requested_events(&requested, public_fields);
         let mut edits = effects.edit_events(&requested, &self.after, public_fields);
         if self.before.is_none() {
-            // The event of the new ticket tells everyone once, or nobody if a rule has finished the ticket.
+            // For a new ticket, the rules' edits notify nobody, because its own event does. That event is quiet
+            // too if a rule has finished the ticket.
             edits.iter_mut().for_each(|event| event.is_quiet = true);
             events.iter_mut().for_each(|event| event.is_quiet |= self.after.status.is_finished());
         }
