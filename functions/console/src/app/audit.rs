@@ -40,13 +40,8 @@ async fn page(page: PageContext) -> HttpResult<Response> {
         Control::input("date", "since", "From"),
         Control::input("date", "until", "To"),
     ];
-    let section = match reports::audit(
-        &request.context,
-        &query,
-        &request.page_request("cursor", &filter.to_url("audit"), 50),
-    )
-    .await
-    {
+    let page_request = request.page_request(&filter.to_url("audit"), 50);
+    let section = match reports::audit(&request.context, &query, &page_request).await {
         Err(Error::Invalid(errors)) => Section::default().with(request.filter_form(controls, &errors)),
         listed => {
             let listed = listed?;
@@ -55,8 +50,7 @@ async fn page(page: PageContext) -> HttpResult<Response> {
                 listed.items.into_iter().map(row),
                 "Nothing matches.",
             );
-            let table =
-                table.with_next_page(listed.next.map(|cursor| request.url_with_param("cursor", cursor)));
+            let table = table.with_next_page(request.next_page_url(listed.next));
             Section::default().with(request.filter_form(controls, &ValidationErrors::default())).with(table)
         }
     };

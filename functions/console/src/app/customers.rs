@@ -48,8 +48,7 @@ pub async fn table(page: &PageContext, filter: &CustomerFilter, empty: &'static 
         ));
     }
     let list = request.query.without("cursor").to_url(request.uri.path());
-    let listed =
-        customers::list(&request.context, filter, &request.page_request("cursor", &list, PAGE_SIZE)).await?;
+    let listed = customers::list(&request.context, filter, &request.page_request(&list, PAGE_SIZE)).await?;
     let shows_organization = matches!(filter, CustomerFilter::Search(_));
     let row = |CustomerView { person, organization }: &CustomerView| {
         let name = [components::avatar(label(person)), components::link(url(person), label(person))];
@@ -62,7 +61,7 @@ pub async fn table(page: &PageContext, filter: &CustomerFilter, empty: &'static 
     let headings: &[_] =
         if shows_organization { &["Name", "Email", "Organization"] } else { &["Name", "Email"] };
     let table = Table::new(headings, listed.items.iter().map(row), empty);
-    Ok(table.with_next_page(listed.next.map(|cursor| request.url_with_param("cursor", cursor))))
+    Ok(table.with_next_page(request.next_page_url(listed.next)))
 }
 
 async fn list(page: PageContext) -> HttpResult<Response> {
@@ -121,7 +120,7 @@ async fn ticket_table(request: &BrowserRequest, requester: IdRef) -> HttpResult<
         requester: Field::given("requester", PersonChoice::Person(requester)),
         ..TicketQuery::default()
     };
-    let page_request = request.page_request("cursor", request.uri.path(), TICKETS_LISTED);
+    let page_request = request.page_request(request.uri.path(), TICKETS_LISTED);
     let listed = tickets::list(&request.context, &query, &page_request).await?;
     let row = |TicketView { ticket, .. }: &TicketView| {
         vec![
@@ -133,7 +132,7 @@ async fn ticket_table(request: &BrowserRequest, requester: IdRef) -> HttpResult<
     };
     let table =
         Table::new(&["Title", "Number", "Status", "Created"], listed.items.iter().map(row), "None yet.");
-    Ok(table.with_next_page(listed.next.map(|cursor| request.url_with_param("cursor", cursor))))
+    Ok(table.with_next_page(request.next_page_url(listed.next)))
 }
 
 async fn save(request: BrowserRequest, path: Path) -> HttpResult<FormRedirect> {

@@ -50,7 +50,7 @@ async fn choose_page(request: &BrowserRequest, ticket: &Ticket) -> HttpResult<Se
             ("search", search.unwrap_or_default()),
             ("requester", requester.as_deref().unwrap_or_default()),
         ];
-        let page_request = request.page_request("cursor", PATH, MAX_SUGGESTED);
+        let page_request = request.page_request(PATH, MAX_SUGGESTED);
         found =
             tickets::list(&request.context, &TicketQuery::from_filters(filters), &page_request).await?.items;
     }

@@ -35,8 +35,7 @@ struct Item {
 
 async fn page(page: PageContext) -> HttpResult<Response> {
     let request = &page.request;
-    let listed =
-        pages::notifications(&request.context, &request.page_request("cursor", "notifications", 50)).await?;
+    let listed = pages::notifications(&request.context, &request.page_request("notifications", 50)).await?;
     let item = |NotificationView { notification, title, person, rule }: NotificationView| {
         let open = request.button("/app/notifications/read", "").with_hidden("id", notification.id);
         let url = links::ticket_url(&page, notification.company, notification.ticket);
@@ -56,7 +55,7 @@ async fn page(page: PageContext) -> HttpResult<Response> {
         items: listed.items.into_iter().map(item).collect(),
         read_all: (page.layout.unread > 0)
             .then(|| request.button("/app/notifications/read", "Mark all as read")),
-        older: listed.next.map(|cursor| request.url_with_param("cursor", cursor)),
+        older: request.next_page_url(listed.next),
     };
     Ok(page.render("Notifications", &content))
 }

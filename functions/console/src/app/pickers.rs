@@ -93,8 +93,7 @@ async fn search_staff(request: BrowserRequest) -> HttpResult<Json<Vec<Value>>> {
 async fn search_contacts(request: BrowserRequest) -> HttpResult<Json<Vec<Value>>> {
     let filter = CustomerFilter::Search(request.query.field("search"));
     let found =
-        customers::list(&request.context, &filter, &request.page_request("cursor", CONTACTS, MAX_FOUND))
-            .await?;
+        customers::list(&request.context, &filter, &request.page_request(CONTACTS, MAX_FOUND)).await?;
     let choice = |CustomerView { person, .. }: &CustomerView| {
         let email = person.email.as_ref().filter(|_| !person.is_account())?;
         Some(json!({"value": email, "label": short_name(person), "detail": email}))

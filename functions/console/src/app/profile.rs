@@ -104,7 +104,7 @@ async fn page(page: PageContext) -> HttpResult<Response> {
 }
 
 async fn session_table(request: &BrowserRequest) -> HttpResult<Table> {
-    let listed = sessions::list(&request.context, &request.page_request("cursor", "sign-ins", 50)).await?;
+    let listed = sessions::list(&request.context, &request.page_request("sign-ins", 50)).await?;
     let row = |SessionView { session, current, .. }: SessionView| {
         let channel_name = match (session.channel, session.sso) {
             (AuthChannel::Browser, None) => "Browser".to_owned(),
@@ -125,7 +125,7 @@ async fn session_table(request: &BrowserRequest) -> HttpResult<Table> {
     };
     let active = listed.items.into_iter().filter(|past| past.end_reason.is_none());
     let table = Table::new(&["Via", "IP address", "Since", ""], active.map(row), "None on this page.");
-    Ok(table.with_next_page(listed.next.map(|cursor| request.url_with_param("cursor", cursor))))
+    Ok(table.with_next_page(request.next_page_url(listed.next)))
 }
 
 fn company_section(page: &PageContext) -> Section {

@@ -92,7 +92,7 @@ async fn none_if_refused<T>(search: impl Future<Output = Result<Vec<T>>>) -> Res
 
 async fn matching_customers(request: &BrowserRequest) -> Result<Vec<PersonSuggestion>> {
     let filter = CustomerFilter::Search(request.query.field("search"));
-    let page_request = request.page_request("cursor", PATH, MAX_CUSTOMERS);
+    let page_request = request.page_request(PATH, MAX_CUSTOMERS);
     let found = customers::list(&request.context, &filter, &page_request).await?;
     let people = found.items.iter().map(|view| &view.person);
     Ok(people.map(|person| PersonSuggestion::of(person, super::customers::url(person), "Customer")).collect())
@@ -108,7 +108,7 @@ async fn matching_colleagues(request: &BrowserRequest) -> Result<Vec<PersonSugge
 
 impl FoundTickets {
     async fn read(request: &BrowserRequest, filter: &Params) -> Result<Self> {
-        let page_request = request.page_request("cursor", PATH, MAX_TICKETS);
+        let page_request = request.page_request(PATH, MAX_TICKETS);
         let found = tickets::list(&request.context, &filters::query(filter), &page_request).await?;
         Ok(Self {
             tickets: found.items.iter().filter_map(|view| TicketSuggestion::of(view, filter)).collect(),

@@ -20,6 +20,7 @@ use super::{Cookies, FormErrors, FormRedirect, Params, PendingSignIn, Site, Them
 
 /// The script adds this to a page's query when it refreshes only the open ticket.
 const TICKET_ONLY: &str = "live=ticket";
+const CURSOR: &str = "cursor";
 
 /// One request from a browser. The middleware builds it, and the visitor may be anonymous.
 #[derive(Clone)]
@@ -141,11 +142,21 @@ impl BrowserRequest {
         next.filtered(|_, next| next != self.site.root()).to_url(&self.site_url("/sign-in"))
     }
 
-    /// Reads a list's position from the query parameter named `cursor`. `list` identifies the list, so that a
+    /// Asks for the page of a list that the query parameter `cursor` names. `list` identifies the list, so that a
     /// cursor from another list is rejected.
-    pub fn page_request(&self, cursor: &str, list: &str, limit: usize) -> PageRequest {
-        let cursor = self.query.non_blank(cursor).map(str::to_owned);
+    pub fn page_request(&self, list: &str, limit: usize) -> PageRequest {
+        self.page_request_from(CURSOR, list, limit)
+    }
+
+    /// Like [`Self::page_request`], for a list whose cursor is in another query parameter.
+    pub fn page_request_from(&self, parameter: &str, list: &str, limit: usize) -> PageRequest {
+        let cursor = self.query.non_blank(parameter).map(str::to_owned);
         PageRequest { limit: Field::given("limit", limit), cursor, query: format!("page {list}") }
+    }
+
+    /// This page's URL with the cursor of its list's next page, if there is one.
+    pub fn next_page_url(&self, cursor: Option<String>) -> Option<String> {
+        cursor.map(|cursor| self.url_with_param(CURSOR, cursor))
     }
 
     /// This page's URL with one parameter set.

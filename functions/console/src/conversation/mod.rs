@@ -46,7 +46,7 @@ pub async fn load(request: &BrowserRequest, locator: &TicketLocator) -> HttpResu
     Ok(pages::ticket_page(
         &request.context,
         locator,
-        &request.page_request("before", request.uri.path(), 100),
+        &request.page_request_from("before", request.uri.path(), 100),
     )
     .await?)
 }

@@ -120,9 +120,7 @@ async fn list(portal: PortalContext) -> HttpResult<Response> {
     };
     let is_search = !query.search.is_absent();
     let list = format!("requests{}", request.query.text("search"));
-    let listed = match tickets::list(&request.context, &query, &request.page_request("cursor", &list, 30))
-        .await
-    {
+    let listed = match tickets::list(&request.context, &query, &request.page_request(&list, 30)).await {
         Err(error @ Error::Invalid(_)) if is_search => Err(error_message(&error.into(), request.translator)),
         listed => Ok(listed?),
     };
@@ -170,7 +168,7 @@ fn request_table(request: &BrowserRequest, listed: Paginated<TicketView>, is_sea
     ];
     let table =
         Table::new(&headings, listed.items.into_iter().map(row), &empty).with_translator(request.translator);
-    table.with_next_page(listed.next.map(|cursor| request.url_with_param("cursor", cursor)))
+    table.with_next_page(request.next_page_url(listed.next))
 }
 
 #[derive(Template)]

@@ -114,7 +114,7 @@ async fn list_tickets(request: &BrowserRequest) -> HttpResult<ListData> {
     let context = &request.context;
     let filter = filters::from_request(request);
     let query = filters::query(&filter);
-    let page_request = request.page_request("cursor", &filter.to_url("inbox"), PAGE_SIZE);
+    let page_request = request.page_request(&filter.to_url("inbox"), PAGE_SIZE);
     let organization = async {
         let found =
             config::read::<Organization>(context, &query.company, *query.organization_id.get()?).await;

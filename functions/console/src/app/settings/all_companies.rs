@@ -25,12 +25,8 @@ fn call(request: &BrowserRequest) -> RequestContext {
 
 async fn list(page: PageContext) -> HttpResult<Response> {
     let request = &page.request;
-    let listed = companies::list(
-        &call(request),
-        Action::AdministerCompanies,
-        &request.page_request("cursor", PATH, 50),
-    )
-    .await?;
+    let listed =
+        companies::list(&call(request), Action::AdministerCompanies, &request.page_request(PATH, 50)).await?;
     let row = |company: Company| {
         let tone = if company.status == CompanyStatus::Active { "good" } else { "bad" };
         let name = components::link(format!("{PATH}/{}", company.slug), company.name);
@@ -46,7 +42,7 @@ async fn list(page: PageContext) -> HttpResult<Response> {
         listed.items.into_iter().map(row),
         "None yet.",
     );
-    let table = table.with_next_page(listed.next.map(|cursor| request.url_with_param("cursor", cursor)));
+    let table = table.with_next_page(request.next_page_url(listed.next));
     Ok(page.render_settings(
         SectionPage::new("All companies", "").with_sections([Section::default().with(table)]),
     ))

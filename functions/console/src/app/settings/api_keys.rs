@@ -23,7 +23,7 @@ pub fn routes() -> Routes {
 
 async fn page(mut page: PageContext) -> HttpResult<Response> {
     page.require_company(Action::ManageIntegrations)?;
-    let page_request = page.request.page_request("cursor", PATH, 50);
+    let page_request = page.request.page_request(PATH, 50);
     let listed = api_keys::list(&page.request.context, &Field::default(), &page_request).await?;
     page.load_staff(listed.items.iter().map(|key| key.created_by).collect::<Vec<_>>()).await?;
     let request = &page.request;
@@ -65,8 +65,7 @@ async fn page(mut page: PageContext) -> HttpResult<Response> {
             .collect::<Html>()
     };
     let sections = [
-        Section::default()
-            .with(table.with_next_page(listed.next.map(|cursor| request.url_with_param("cursor", cursor)))),
+        Section::default().with(table.with_next_page(request.next_page_url(listed.next))),
         Section::new("New key", "It acts for you, and never has more rights than you have.")
             .with(request.form("key", PATH, "Create key", controls)),
         Section::new("Import and export", "Put an admin key into DESKLESS_TOKEN, and run:")

@@ -92,7 +92,7 @@ impl ResourcePage for Departments {
     async fn extra_sections(department: &Department, page: &PageContext) -> HttpResult<Vec<Section>> {
         let (request, url) = (&page.request, format!("{}/{}/members", Self::PATH, department.id));
         let at = DepartmentRef { company: Field::default(), id: department.id };
-        let listed = members::list(&request.context, &at, &request.page_request("cursor", &url, 100)).await?;
+        let listed = members::list(&request.context, &at, &request.page_request(&url, 100)).await?;
         let row = |members::Member { person, membership }| {
             let granted =
                 PERMISSIONS.iter().filter(|(permission, _)| membership.granted().contains(permission));
@@ -123,9 +123,7 @@ impl ResourcePage for Departments {
             Control::checkbox(permission.as_str(), label, usual.granted().contains(&permission))
         }));
         Ok(vec![
-            Section::new("Members", "").with(
-                table.with_next_page(listed.next.map(|cursor| request.url_with_param("cursor", cursor))),
-            ),
+            Section::new("Members", "").with(table.with_next_page(request.next_page_url(listed.next))),
             Section::new("Add or change a member", "")
                 .with(request.form("member", url, "Save member", controls).button_class("")),
         ])

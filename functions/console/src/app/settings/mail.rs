@@ -46,8 +46,7 @@ async fn page(page: PageContext) -> HttpResult<Response> {
         ),
     };
     let listed =
-        quarantine::list(&request.context, &Field::default(), &request.page_request("cursor", PATH, 50))
-            .await?;
+        quarantine::list(&request.context, &Field::default(), &request.page_request(PATH, 50)).await?;
     let row = |QuarantinedMailView { mail, .. }| {
         let url = format!("{PATH}/{}", mail.id);
         let mut release = request.button(format!("{url}/release"), "Release").button_class("link");
@@ -80,7 +79,7 @@ async fn page(page: PageContext) -> HttpResult<Response> {
         "Quarantine",
         "Mail that opened no ticket, kept for 30 days. Releasing one makes it a ticket. Trusting its sender lets their later mail in too.",
     )
-    .with(table.with_next_page(listed.next.map(|cursor| request.url_with_param("cursor", cursor))));
+    .with(table.with_next_page(request.next_page_url(listed.next)));
     Ok(page.render_settings(
         SectionPage::new("Mail", "")
             .with_sections([address])

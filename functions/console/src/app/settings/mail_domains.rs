@@ -26,7 +26,7 @@ pub fn routes() -> Routes {
 async fn list(page: PageContext) -> HttpResult<Response> {
     page.require_company(Action::ManageConfig)?;
     let request = &page.request;
-    let page_request = request.page_request("cursor", PATH, SendingDomain::MAX);
+    let page_request = request.page_request(PATH, SendingDomain::MAX);
     let listed = config::list(&request.context, &Field::default(), &page_request).await?;
     let domain = Control::text("domain", "Domain").placeholder("example.com").required();
     let add = Section::new("Add a domain", "").with(request.form("domain", PATH, "Add", vec![domain]));

@@ -47,13 +47,13 @@ async fn page(page: PageContext) -> HttpResult<Response> {
         search: request.query.optional("search"),
     };
     let list = format!("{PATH} {}", request.query.text("search"));
-    let listed = people::list(&request.context, &filter, &request.page_request("cursor", &list, 25)).await?;
+    let listed = people::list(&request.context, &filter, &request.page_request(&list, 25)).await?;
     let table = |people: &[Person], empty| {
         let own = people.iter().filter(|person| person.company == Some(company.id));
         Table::new(&["Name", "Email", "Role"], own.map(row), empty)
     };
     let found = table(&listed.items, if is_search { "Nobody matches." } else { "None yet." })
-        .with_next_page(listed.next.map(|cursor| request.url_with_param("cursor", cursor)));
+        .with_next_page(request.next_page_url(listed.next));
     let search = request.search_form("Name or address");
     let team_hint = match page.layout.has_more_staff {
         true => format!("These are the first {STAFF_LISTED}. Search to find anyone else."),
@@ -112,7 +112,7 @@ async fn pending_invitations(request: &BrowserRequest) -> HttpResult<Option<Tabl
     let listed = invitations::list(
         &request.context,
         &Field::default(),
-        &request.page_request("invitations", "invitations", 50),
+        &request.page_request_from("invitations", "invitations", 50),
     )
     .await?;
     let row = |invitation: &Invitation| {

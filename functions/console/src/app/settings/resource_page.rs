@@ -72,7 +72,7 @@ const PAGE_SIZE: usize = 500;
 
 async fn list<S: ResourcePage>(page: PageContext) -> HttpResult<Response> {
     page.require_company(Action::ManageConfig)?;
-    let page_request = page.request.page_request("cursor", S::PATH, PAGE_SIZE);
+    let page_request = page.request.page_request(S::PATH, PAGE_SIZE);
     let listed = config::list(&page.request.context, &Field::default(), &page_request).await?;
     let row = |resource: &ResourceOf<S>| {
         [
@@ -86,7 +86,7 @@ async fn list<S: ResourcePage>(page: PageContext) -> HttpResult<Response> {
         listed.items.iter().map(|view| row(&view.resource)),
         "None yet.",
     )
-    .with_next_page(listed.next.map(|cursor| page.request.url_with_param("cursor", cursor)));
+    .with_next_page(page.request.next_page_url(listed.next));
     let content = SectionPage::new(S::TITLE, S::SUBTITLE)
         .with_action(format!("{}/new", S::PATH), format!("New {}", S::SINGULAR));
     Ok(page.render_settings(content.with_sections([Section::default().with(table)])))

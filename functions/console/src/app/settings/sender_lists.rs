@@ -48,7 +48,7 @@ pub fn routes<L: SenderListPage>() -> Routes {
 async fn list<L: SenderListPage>(page: PageContext) -> HttpResult<Response> {
     page.require_company(Action::ManageConfig)?;
     let request = &page.request;
-    let page_request = request.page_request("cursor", L::PATH, 100);
+    let page_request = request.page_request(L::PATH, 100);
     let listed = config::list::<L>(&request.context, &Field::default(), &page_request).await?;
     let row = |view: ConfigView<L>| {
         let sender = view.resource.as_ref();
@@ -61,7 +61,7 @@ async fn list<L: SenderListPage>(page: PageContext) -> HttpResult<Response> {
         ]
     };
     let table = Table::new(&["Sender", "Added", ""], listed.items.into_iter().map(row), "None yet.")
-        .with_next_page(listed.next.map(|cursor| request.url_with_param("cursor", cursor)));
+        .with_next_page(request.next_page_url(listed.next));
     let address = Control::text("address", "Address or domain").hint("A domain covers its subdomains too.");
     let form = request.form("sender", L::PATH, L::VERB, vec![address.required()]);
     let sections = [Section::default().with(form), Section::default().with(table)];

@@ -26,7 +26,7 @@ pub fn clear_button(request: &BrowserRequest, suppression: &Suppression) -> Form
 async fn list(page: PageContext) -> HttpResult<Response> {
     page.require_company(Action::HandleMail)?;
     let request = &page.request;
-    let page_request = request.page_request("cursor", PATH, 100);
+    let page_request = request.page_request(PATH, 100);
     let listed =
         suppressions::list(&request.context, &Field::default(), &Field::default(), &page_request).await?;
     let row = |suppression: Suppression| {
@@ -38,7 +38,7 @@ async fn list(page: PageContext) -> HttpResult<Response> {
         ]
     };
     let table = Table::new(&["Address", "Reason", "Since", ""], listed.items.into_iter().map(row), "None.")
-        .with_next_page(listed.next.map(|cursor| request.url_with_param("cursor", cursor)));
+        .with_next_page(request.next_page_url(listed.next));
     let content =
         SectionPage::new("Suppressed addresses", "They get no mail from you, except sign-in links.");
     Ok(page.render_settings(content.with_sections([Section::default().with(table)])))

@@ -18,7 +18,7 @@ pub fn routes() -> Routes {
 
 async fn list(page: PageContext) -> HttpResult<Response> {
     let request = &page.request;
-    let listed = unrouted::list(&request.context, &request.page_request("cursor", PATH, 50)).await?;
+    let listed = unrouted::list(&request.context, &request.page_request(PATH, 50)).await?;
     let row = |mail: UnroutedMail| {
         let stored = mail.ses_message_id.map(|id| components::code(format!("incoming/{id}")));
         vec![
@@ -30,7 +30,7 @@ async fn list(page: PageContext) -> HttpResult<Response> {
     };
     let table =
         Table::new(&["To", "Mail", "Received", "Stored at"], listed.items.into_iter().map(row), "None.")
-            .with_next_page(listed.next.map(|cursor| request.url_with_param("cursor", cursor)));
+            .with_next_page(request.next_page_url(listed.next));
     let content =
         SectionPage::new("Unrouted mail", "Mail of the last 30 days for addresses that no company has.");
     Ok(page.render_settings(content.with_sections([Section::default().with(table)])))

@@ -51,9 +51,7 @@ fn fields(form_data: &Params) -> WebhookFields {
 async fn list(page: PageContext) -> HttpResult<Response> {
     page.require_company(Action::ManageIntegrations)?;
     let request = &page.request;
-    let listed =
-        webhooks::list(&request.context, &Field::default(), &request.page_request("cursor", PATH, 50))
-            .await?;
+    let listed = webhooks::list(&request.context, &Field::default(), &request.page_request(PATH, 50)).await?;
     let row = |hook: Webhook| {
         let state =
             if hook.active { components::badge("good", "Active") } else { components::badge("plain", "Off") };
@@ -83,8 +81,7 @@ async fn show(page: PageContext, path: Path) -> HttpResult<Response> {
     let hook = webhooks::read(&request.context, &own, path.get("id")?).await?;
     let url = format!("{PATH}/{}", hook.id);
     let listed =
-        webhooks::deliveries(&request.context, &own, hook.id, &request.page_request("cursor", &url, 25))
-            .await?;
+        webhooks::deliveries(&request.context, &own, hook.id, &request.page_request(&url, 25)).await?;
     let row = |delivery: Delivery| {
         let tone = match delivery.status {
             DeliveryStatus::Delivered => "good",
@@ -113,7 +110,7 @@ async fn show(page: PageContext, path: Path) -> HttpResult<Response> {
     let sections = [
         Section::default().with(request.form("webhook", &url, "Save", controls(Some(&hook)))),
         Section::new("Deliveries", "A failed one is tried again for a day.")
-            .with(table.with_next_page(listed.next.map(|cursor| request.url_with_param("cursor", cursor)))),
+            .with(table.with_next_page(request.next_page_url(listed.next))),
         Section::new("Delete", "").with(delete),
     ];
     Ok(page.render_settings(

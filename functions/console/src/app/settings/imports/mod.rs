@@ -47,8 +47,7 @@ struct UploadArea;
 async fn list(page: PageContext) -> HttpResult<Response> {
     page.require_company(Action::ManageIntegrations)?;
     let request = &page.request;
-    let listed =
-        jobs::list(&request.context, &Field::default(), &request.page_request("cursor", PATH, 20)).await?;
+    let listed = jobs::list(&request.context, &Field::default(), &request.page_request(PATH, 20)).await?;
     let row = |import: &ImportJob| {
         vec![
             components::link(url(import), file_names(import)),
@@ -59,7 +58,7 @@ async fn list(page: PageContext) -> HttpResult<Response> {
     };
     let table =
         Table::new(&["Files", "Source", "State", "Uploaded"], listed.items.iter().map(row), "None yet.");
-    let next = listed.next.map(|cursor| request.url_with_param("cursor", cursor));
+    let next = request.next_page_url(listed.next);
     let sources = "An export of Zendesk, Freshdesk, Jira, Help Scout, ServiceNow, osTicket or GitHub issues, any table, \
         or a mailbox. You see a preview before anything is stored.";
     let sections = [

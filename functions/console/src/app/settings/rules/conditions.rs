@@ -188,8 +188,9 @@ fn operator_label(op: Operator) -> &'static str {
     }
 }
 
+/// The first `limit` resources of a kind. No query parameter pages through them.
 async fn resources<T: ConfigResource>(page: &PageContext, limit: usize) -> HttpResult<Vec<T>> {
-    let page_request = page.request.page_request("", T::PLURAL, limit);
+    let page_request = page.request.page_request_from("", T::PLURAL, limit);
     let listed = config::list::<T>(&page.request.context, &Field::default(), &page_request).await?;
     Ok(listed.items.into_iter().map(|view| view.resource).collect())
 }

@@ -36,8 +36,7 @@ async fn list(page: PageContext) -> HttpResult<Response> {
     page.require_company(Action::ManageConfig)?;
     let request = &page.request;
     let listed =
-        rules::list(&request.context, &Field::default(), &request.page_request("cursor", PATH, MAX_RULES))
-            .await?;
+        rules::list(&request.context, &Field::default(), &request.page_request(PATH, MAX_RULES)).await?;
     let count = listed.items.len();
     let row = |view: &RuleView| {
         let RuleView { rule, position, .. } = view;
