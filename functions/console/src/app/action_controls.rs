@@ -4,17 +4,16 @@ use deskless_app::identity::people;
 use deskless_domain::automation::Reference;
 use deskless_domain::automation::actions::{Actions, PersonChoice};
 use deskless_domain::companies::config::custom_field::FieldDefinition;
-use deskless_domain::tickets::{Priority, Status, Tag};
+use deskless_domain::tickets::{Priority, Status};
 use deskless_http::HttpResult;
 use deskless_i18n::Translator;
 use serde_json::Value;
 
 use super::PageContext;
+use super::ticket_controls::{UNCHANGED, tags_control, waiting_on_control};
 use crate::ui::Control;
 use crate::ui::actions::{CLEAR_PREFIX, FIELD_PREFIX, NONE};
 use crate::ui::custom_fields::{self, value_text};
-
-const UNCHANGED: &str = "No change";
 
 impl PageContext {
     /// A control for every action that the company can use, with the values of `actions`.
@@ -22,13 +21,9 @@ impl PageContext {
         let selects =
             self.action_selects(actions).into_iter().map(|select| select.with_empty_option(UNCHANGED));
         let tags = [
-            ("actions.add_tags", "Add tags", &actions.add_tags),
-            ("actions.remove_tags", "Remove tags", &actions.remove_tags),
+            tags_control("actions.add_tags", "Add tags", &actions.add_tags),
+            tags_control("actions.remove_tags", "Remove tags", &actions.remove_tags),
         ];
-        let tags = tags.map(|(name, label, tags)| {
-            let tags: Vec<_> = tags.iter().map(Tag::as_str).collect();
-            Control::text(name, label).value(tags.join(", ")).placeholder("Separated by commas")
-        });
         let fields = self.layout.config.fields.iter().map(|field| field_control(field, actions));
         selects.chain(tags).chain(fields).map(Control::half_width).collect()
     }
@@ -69,7 +64,6 @@ impl PageContext {
         let kind_id =
             |name: &String| config.issue_type_named(name).map_or(name.clone(), |kind| kind.id.to_string());
         let issue_type = actions.issue_type.as_ref().map(|name| name.as_ref().map(kind_id));
-        let parties = [("customer", "The customer"), ("third_party", "A third party"), (NONE, "Nobody")];
         let selects = [
             Some(
                 Control::enum_select("actions.status", "Status", Status::ALL).optional_value(actions.status),
@@ -92,10 +86,7 @@ impl PageContext {
                     .prepend_option(NONE, "None")
                     .optional_value(or_none(issue_type))
             }),
-            Some(
-                Control::select("actions.waiting_on", "Waiting on", parties)
-                    .optional_value(or_none(actions.waiting_on)),
-            ),
+            Some(waiting_on_control("actions.waiting_on").optional_value(or_none(actions.waiting_on))),
         ];
         selects.into_iter().flatten().map(|select| select.unlisted_as("No longer available")).collect()
     }

@@ -9,12 +9,11 @@ use deskless_domain::tickets::{Priority, Status};
 use deskless_http::HttpResult;
 
 use super::selection::Selection;
+use super::ticket_controls::{UNCHANGED, tags_control, waiting_on_control};
 use super::{PageContext, macros, merge};
 use crate::browser::{BrowserRequest, FormRedirect, Params};
 use crate::routes::Routes;
 use crate::ui::{Control, Form};
-
-const UNCHANGED: &str = "No change";
 
 /// The names of the controls under "Change".
 const CHANGES: [&str; 7] =
@@ -61,11 +60,9 @@ fn change_controls(page: &PageContext) -> Vec<Control> {
     if !page.layout.config.departments.is_empty() {
         selects.push(page.department_control("department", "Department").prepend_option("none", "None"));
     }
-    let parties = [("customer", "The customer"), ("third_party", "A third party"), ("none", "Nobody")];
-    selects.push(Control::select("waiting_on", "Waiting on", parties));
+    selects.push(waiting_on_control("waiting_on"));
     let selects = selects.into_iter().map(|select| select.with_empty_option(UNCHANGED));
-    let tags = [("add_tags", "Add tags"), ("remove_tags", "Remove tags")]
-        .map(|(name, label)| Control::text(name, label).placeholder("Separated by commas"));
+    let tags = [tags_control("add_tags", "Add tags", &[]), tags_control("remove_tags", "Remove tags", &[])];
     selects.chain(tags).map(Control::half_width).collect()
 }
 

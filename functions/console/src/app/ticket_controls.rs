@@ -6,7 +6,22 @@ use deskless_auth::policy::{Action, AuthorizedTicket};
 use deskless_domain::tickets::{Priority, Status, Tag, Ticket};
 
 use super::PageContext;
+use crate::ui::actions::NONE;
 use crate::ui::{Control, custom_fields};
+
+/// The label of the option that leaves a field as it is, in a bulk action, a macro or a rule.
+pub const UNCHANGED: &str = "No change";
+
+/// A select of whom a ticket is to wait on.
+pub fn waiting_on_control(name: &str) -> Control {
+    let parties = [("customer", "The customer"), ("third_party", "A third party"), (NONE, "Nobody")];
+    Control::select(name, "Waiting on", parties)
+}
+
+pub fn tags_control(name: &str, label: &str, tags: &[Tag]) -> Control {
+    let tags: Vec<_> = tags.iter().map(Tag::as_str).collect();
+    Control::text(name, label).value(tags.join(", ")).placeholder("Separated by commas")
+}
 
 /// The controls of the side panel. Those that the caller may not change are disabled.
 pub fn side_panel_controls(page: &PageContext, thread: &TicketPage) -> Vec<Control> {
@@ -43,9 +58,7 @@ pub fn side_panel_controls(page: &PageContext, thread: &TicketPage) -> Vec<Contr
             (!config.departments.is_empty())
                 .then(|| department.optional_value(config.existing_department(ticket.department))),
         );
-        let tags: Vec<_> = ticket.tags.iter().map(Tag::as_str).collect();
-        controls
-            .push(Control::text("tags", "Tags").value(tags.join(", ")).placeholder("Separated by commas"));
+        controls.push(tags_control("tags", "Tags", &ticket.tags));
     }
     let issue_type =
         custom_fields::issue_type(config, ticket.issue_type, page.request.translator).into_iter();
