@@ -10,7 +10,7 @@ use deskless_domain::input::{Field, ValidationErrors};
 use deskless_domain::time_zone::TimeOrDay;
 use deskless_http::HttpResult;
 
-use super::{PageContext, articles};
+use super::{PageContext, articles, links};
 use crate::routes::Routes;
 use crate::ui::{Control, Html, Section, SectionPage, Table, TimelineEntry, components};
 
@@ -63,7 +63,7 @@ fn row(AuditEntry { event, people, key_name, .. }: AuditEntry) -> Vec<Html> {
     let entry = TimelineEntry::of(&event.record, &event.config, &people);
     let ticket = match event.record.details.subject {
         Subject::Ticket(id) => {
-            components::link(format!("/app/tickets/{}", id.number()), format!("#{}", id.number()))
+            components::link(links::own_ticket_url(id.number()), format!("#{}", id.number()))
         }
         Subject::Config(id) if is_about_article(event.record.details.kind) => {
             components::link(articles::url(id.into()), "Article")

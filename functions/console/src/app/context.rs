@@ -13,7 +13,7 @@ use futures::{TryFutureExt, try_join};
 
 use super::layout::ViewCounts;
 use super::pickers;
-use crate::browser::{BrowserRequest, Site};
+use crate::browser::BrowserRequest;
 use crate::ui::Control;
 
 /// A request with a session, and the data that every console page shows: the user, company, staff and
@@ -69,7 +69,7 @@ impl PageContext {
     }
 
     pub fn portal_url(&self) -> Option<String> {
-        Some(format!("{}{}", self.request.origin, Site::Portal(self.layout.company()?.slug.clone()).root()))
+        Some(format!("{}{}", self.request.origin, self.layout.company()?.slug.portal_path()))
     }
 
     pub fn department_control(&self, name: &str, label: &str) -> Control {

@@ -15,7 +15,7 @@ use deskless_domain::input::{Field, FieldError};
 use deskless_http::{HttpResult, Path};
 use futures::try_join;
 
-use super::{PageContext, notes, pickers};
+use super::{PageContext, links, notes, pickers};
 use crate::browser::{BrowserRequest, FormRedirect, Params};
 use crate::routes::Routes;
 use crate::ui::{Control, Html, Section, SectionPage, Table, components, humanize, tracking};
@@ -124,7 +124,7 @@ async fn ticket_table(request: &BrowserRequest, requester: IdRef) -> HttpResult<
     let listed = tickets::list(&request.context, &query, &page_request).await?;
     let row = |TicketView { ticket, .. }: &TicketView| {
         vec![
-            components::link(format!("/app/tickets/{}", ticket.number()), &ticket.title),
+            components::link(links::own_ticket_url(ticket.number()), &ticket.title),
             components::text(format!("#{}", ticket.number())),
             components::status(ticket.status),
             components::time_ago(ticket.created_at, request.now),

@@ -11,9 +11,14 @@ const MAX_LIST_STATE_BYTES: usize = 250;
 /// The URL of a ticket's page. It uses the number in the caller's own company, and the UUID in any other.
 pub fn ticket_url(page: &PageContext, company: CompanyId, ticket: TicketId) -> String {
     match page.layout.me().company == Some(company) {
-        true => format!("/app/tickets/{}", ticket.number()),
+        true => own_ticket_url(ticket.number()),
         false => format!("/app/tickets/{ticket}"),
     }
+}
+
+/// The URL of a ticket of the caller's own company.
+pub fn own_ticket_url(number: u64) -> String {
+    format!("/app/tickets/{number}")
 }
 
 /// The filter and cursor. Ticket links carry them, so that the list stays the same when a ticket is opened.

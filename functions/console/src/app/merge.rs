@@ -12,6 +12,7 @@ use deskless_http::HttpResult;
 use futures::future::try_join_all;
 
 use super::PageContext;
+use super::links::own_ticket_url;
 use super::selection::Selection;
 use crate::browser::{BrowserRequest, FormRedirect};
 use crate::routes::Routes;
@@ -75,7 +76,7 @@ async fn choose_page(request: &BrowserRequest, ticket: &Ticket) -> HttpResult<Se
         .with(form.with_hidden("ticket", ticket.number()));
     let heading = format!("Merge #{} into another ticket", ticket.number());
     Ok(SectionPage::new(heading, &ticket.title)
-        .with_back_link(ticket_url(ticket), "Back to the ticket")
+        .with_back_link(own_ticket_url(ticket.number()), "Back to the ticket")
         .with_sections([section]))
 }
 
@@ -99,7 +100,10 @@ fn preview_page(
             (true, None) => components::badge("good", "Stays"),
             (false, None) => components::badge("plain", "Closes"),
         };
-        let link = components::link(ticket_url(ticket), format!("#{} {}", ticket.number(), ticket.title));
+        let link = components::link(
+            own_ticket_url(ticket.number()),
+            format!("#{} {}", ticket.number(), ticket.title),
+        );
         vec![link, outcome, if is_survivor || obstacle(ticket).is_some() { Html::default() } else { keep }]
     };
     let tickets =
@@ -113,7 +117,7 @@ fn preview_page(
         sections.push(section.with(customer_table(survivor, merged)).with(form.with_hidden("into", number)));
     }
     SectionPage::new(format!("Merge {closing} into #{number}"), "")
-        .with_back_link(ticket_url(&merged[0].ticket), "Back to the ticket")
+        .with_back_link(own_ticket_url(merged[0].ticket.number()), "Back to the ticket")
         .with_sections(sections)
 }
 
@@ -155,10 +159,6 @@ fn what_they_see(customer: PersonId, survivor: &Ticket, merged: &[MergeCandidate
     }
 }
 
-fn ticket_url(ticket: &Ticket) -> String {
-    format!("/app/tickets/{}", ticket.number())
-}
-
 async fn merge(request: BrowserRequest) -> HttpResult<FormRedirect> {
     let form_data = &request.form_data;
     let number = u64::parse(form_data.text("into"))
@@ -166,5 +166,5 @@ async fn merge(request: BrowserRequest) -> HttpResult<FormRedirect> {
     let into = form_data.field("into");
     let merge = async |locator| tickets::merge(&request.context, &locator, &into).await.map(drop);
     let message = Selection::read(form_data)?.apply("Merged", merge).await?;
-    Ok(FormRedirect::to(format!("/app/tickets/{number}")).with_flash(message))
+    Ok(FormRedirect::to(own_ticket_url(number)).with_flash(message))
 }

@@ -11,6 +11,7 @@ use deskless_domain::mail::QuarantineReason;
 use deskless_http::{HttpResult, Path};
 
 use super::PageContext;
+use crate::app::links::own_ticket_url;
 use crate::browser::{BrowserRequest, FormRedirect};
 use crate::routes::Routes;
 use crate::ui::{Html, Section, SectionPage, Table, components};
@@ -108,13 +109,11 @@ async fn release(request: BrowserRequest, path: Path) -> HttpResult<FormRedirect
     let trust_sender = request.form_data.field("trust_sender");
     let received =
         quarantine::release(&request.context, &Field::default(), path.get("id")?, &trust_sender).await?;
-    Ok(received
-        .ticket
-        .map_or_else(
-            || request.redirect_back(),
-            |ticket| FormRedirect::to(format!("/app/tickets/{}", ticket.number())),
-        )
-        .with_flash("Released."))
+    let redirect = match received.ticket {
+        Some(ticket) => FormRedirect::to(own_ticket_url(ticket.number())),
+        None => request.redirect_back(),
+    };
+    Ok(redirect.with_flash("Released."))
 }
 
 async fn delete(request: BrowserRequest, path: Path) -> HttpResult<FormRedirect> {

@@ -9,8 +9,8 @@ use deskless_http::{HttpResult, Path};
 
 use super::PageContext;
 use super::people::{PATH, role_control};
-use crate::app::profile;
-use crate::browser::{BrowserRequest, FormRedirect, Params};
+use crate::app::{customers, profile};
+use crate::browser::{BrowserRequest, FormRedirect};
 use crate::routes::Routes;
 use crate::ui::{Control, Section, SectionPage, components, humanize};
 
@@ -33,12 +33,10 @@ async fn page(page: PageContext, path: Path) -> HttpResult<Response> {
         .see(Some(Protected::new(people::read(&request.context, path.get("id")?).await?)))?;
     let url = format!("{PATH}/{}", person.id);
     let may_control = person.allow_account_control().is_ok();
-    let tickets_url =
-        Params::default().with("requester", person.id.number()).with("status", "any").to_url("/app");
     let about = if person.is_account() { humanize::label(person.role) } else { humanize::label(person.kind) };
     let mut content = SectionPage::new(person.display_name(), about)
         .with_back_link(PATH, "People")
-        .with_action(tickets_url, "Their tickets");
+        .with_action(customers::tickets_url(person.id.into()), "Their tickets");
     if person.allow_managing().is_err() {
         let own = person.is_caller().then(|| components::link("/app/profile", "Edit your profile"));
         let section = Section::new("", "Only someone of higher rank can change this person here.");

@@ -11,7 +11,7 @@ use deskless_domain::tickets::{Status, WaitingOn};
 use crate::app::selection::Selection;
 use crate::app::settings::SenderListPage;
 use crate::app::{PageContext, merge, ticket_controls};
-use crate::browser::{BrowserRequest, Site};
+use crate::browser::BrowserRequest;
 use crate::conversation::held;
 use crate::ui::{Control, Form, Html, value_digest};
 
@@ -75,7 +75,7 @@ impl TicketActions {
     pub fn of(page: &PageContext, thread: &TicketPage, url: &str, list_url: &str) -> Self {
         let request = &page.request;
         let ticket = &thread.ticket;
-        let portal = Site::Portal(thread.access.public_company().slug).root();
+        let portal = thread.access.public_company().slug.portal_path();
         let customer_link = format!("{}{portal}/tickets/{}", request.origin, ticket.public_id);
         let mut builder = ActionsBuilder {
             request,
