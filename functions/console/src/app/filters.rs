@@ -4,10 +4,12 @@
 //! And a list that says nothing else shows the inbox: the open and in-progress tickets that are neither waiting nor
 //! snoozed, longest wait first.
 
+use deskless_app::pages::LayoutData;
 use deskless_app::tickets::{FIELD_PREFIX, TicketQuery};
 use deskless_auth::policy::Action;
 use deskless_domain::input::{Field, Input};
 use deskless_domain::tickets::queue::Sort;
+use deskless_domain::tickets::view::View;
 use deskless_domain::tickets::{Priority, Status};
 
 use super::PageContext;
@@ -41,8 +43,13 @@ pub fn is_filter(name: &str) -> bool {
     TicketQuery::FILTERS.contains(&name) || name.starts_with(FIELD_PREFIX)
 }
 
+/// The saved view that `filter` names, if the caller has it.
+pub fn saved_view<'a>(layout: &'a LayoutData, filter: &Params) -> Option<&'a View> {
+    layout.views.iter().find(|view| filter.text("view") == view.id.to_string())
+}
+
 /// Whether the list is narrowed to the inbox, because nothing else says which statuses it has.
-pub fn is_inbox(filter: &Params) -> bool {
+fn is_inbox(filter: &Params) -> bool {
     let is_absent = |name| filter.get(name).is_none();
     !covers_all_statuses(filter) && ["waiting", "snoozed", "due_soon"].into_iter().all(is_absent)
 }

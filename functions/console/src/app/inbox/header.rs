@@ -48,7 +48,7 @@ impl Header {
         let layout = &page.layout;
         let is_staff = layout.may(Action::WorkTickets);
         let name = NamedList::name_of(layout, filter);
-        let view = layout.views.iter().find(|view| filter.text("view") == view.id.to_string());
+        let view = filters::saved_view(layout, filter);
         let is_sortable = match view {
             Some(view) => view.sort.is_some() || page.counts.has(&Params::default().with("view", view.id)),
             None => is_staff && filters::is_sortable(filter),

@@ -45,7 +45,7 @@ fn name_and_sharing(name: &str, is_shared: bool) -> Vec<Control> {
 async fn create(page: PageContext) -> HttpResult<FormRedirect> {
     let request = &page.request;
     let filter = filters::from_request(request);
-    let base = page.layout.views.iter().find(|view| filter.text("view") == view.id.to_string());
+    let base = filters::saved_view(&page.layout, &filter);
     let inherited = base.map(filters_of).unwrap_or_default();
     let sort = filters::sort(&filter).get().copied().or(base.and_then(|view| view.sort));
     let fields = ViewFields {

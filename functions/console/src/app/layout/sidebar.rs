@@ -127,7 +127,7 @@ impl ViewCounts {
             return Ok(Self::default());
         };
         let query = |list: &NamedList| {
-            let saved = layout.views.iter().find(|view| list.filter.text("view") == view.id.to_string());
+            let saved = filters::saved_view(layout, &list.filter);
             saved.map_or_else(|| filters::query(&list.filter), TicketQuery::of_view)
         };
         let lists: Vec<_> = groups(layout).into_iter().flat_map(|(_, lists)| lists).collect();
