@@ -14,8 +14,8 @@ use deskless_domain::tickets::{Status, WaitingOn};
 use deskless_http::HttpResult;
 use deskless_i18n::Translator;
 
-use super::forward;
 use super::held::{AFTER_COMMENT, with_last_seen};
+use super::{forward, shows_earlier_messages};
 use crate::browser::{BrowserRequest, Params, Site};
 use crate::ui::{Control, Form, Html, actions, components};
 
@@ -45,7 +45,7 @@ impl Composer {
     /// `None` for someone who cannot add to the ticket. A page of earlier messages has none either, since a reply
     /// from there would not know the last message.
     pub fn new(request: &BrowserRequest, thread: &TicketPage, url: &str) -> Option<Self> {
-        if request.query.non_blank("before").is_some() {
+        if shows_earlier_messages(request) {
             return None;
         }
         let ticket = &thread.ticket;

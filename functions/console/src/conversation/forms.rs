@@ -13,7 +13,7 @@ use deskless_http::{HttpResult, Path};
 use futures::join;
 use serde_json::json;
 
-use super::{composer, forward, held, locate};
+use super::{EARLIER, composer, forward, held, locate};
 use crate::browser::{BrowserRequest, FormRedirect, Params, Site};
 use crate::routes::Routes;
 use crate::ui::markdown;
@@ -39,7 +39,7 @@ pub fn routes(ticket: &str) -> Routes {
 /// Redirects to the latest messages, and keeps the inbox's filter and cursor.
 fn redirect_to_conversation(request: &BrowserRequest, url: &str) -> FormRedirect {
     let query = Params::parse(request.back_url().query().unwrap_or_default().as_bytes());
-    FormRedirect::to(query.without("edit").without("before").without(forward::PARAMETER).to_url(url))
+    FormRedirect::to(query.without("edit").without(EARLIER).without(forward::PARAMETER).to_url(url))
 }
 
 async fn add_comment(request: BrowserRequest, path: Path) -> HttpResult<FormRedirect> {

@@ -13,7 +13,7 @@ use deskless_domain::text::shorten;
 use deskless_domain::tickets::conversation::{Comment, Visibility};
 use deskless_http::HttpError;
 
-use super::composer;
+use super::{composer, shows_earlier_messages};
 use crate::browser::{BrowserRequest, Params};
 use crate::ui::{Form, Html};
 
@@ -22,7 +22,7 @@ const MAX_QUOTED_CHARS: usize = 500;
 
 /// Makes `form` name the last comment on the page. A page of earlier messages does not know which that is.
 pub fn with_last_seen(form: Form, request: &BrowserRequest, thread: &TicketPage) -> Form {
-    if !thread.ticket.is_staff_view() || request.query.non_blank("before").is_some() {
+    if !thread.ticket.is_staff_view() || shows_earlier_messages(request) {
         return form;
     }
     let last_comment = thread.comments.last().map(|comment| comment.id.to_string());
