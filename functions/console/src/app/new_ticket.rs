@@ -5,6 +5,7 @@ use axum::routing::get;
 use deskless_app::tickets::{NewTicket, TicketFields};
 use deskless_app::{Error, tickets};
 use deskless_auth::policy::Action;
+use deskless_domain::companies::Company;
 use deskless_domain::companies::config::custom_field::CustomValues;
 use deskless_domain::id::TicketRef;
 use deskless_domain::input::Field;
@@ -22,54 +23,56 @@ pub fn routes() -> Routes {
 
 async fn page(page: PageContext) -> HttpResult<Response> {
     let company = page.require_company(Action::CreateTicket)?;
-    let layout = &page.layout;
-    let mut controls = Vec::new();
-    if layout.may(Action::WorkTickets) {
-        controls.push(
-            Control::email("email", "Customer's email")
-                .hint("Leave it empty to create a ticket of your own.")
-                .half_width()
-                .autofocus(),
-        );
-        controls.push(Control::text("name", "Customer's name").half_width());
-        controls.push(
-            Control::checkbox(
-                "outbound",
-                "Write to the customer first",
-                page.request.query.get("outbound").is_some(),
-            )
-            .hint("The description is mailed to them as your message."),
-        );
-    }
-    controls.push(Control::text("title", "Title").required());
-    controls.push(Control::textarea("description", "Description", 7).required());
-    controls.push(
+    let form = page.request.form("ticket", "/app/new", "Create ticket", controls(&page, company));
+    let form = kept_on_reload(form.idempotent().with_uploads(), Some(page.layout.me().id));
+    let content = SectionPage::new("New ticket", "").with_sections([Section::default().with(form)]);
+    Ok(page.render_sections(content))
+}
+
+fn controls(page: &PageContext, company: &Company) -> Vec<Control> {
+    let (layout, translator) = (&page.layout, page.request.translator);
+    let is_staff = layout.may(Action::WorkTickets);
+    let mut controls = if is_staff { customer_controls(page) } else { Vec::new() };
+    controls.extend([
+        Control::text("title", "Title").required(),
+        Control::textarea("description", "Description", 7).required(),
         Control::enum_select("priority", "Priority", Priority::ALL).value(Priority::default()).half_width(),
-    );
-    controls.extend(
-        custom_fields::issue_type(&layout.config, None, page.request.translator).map(Control::half_width),
-    );
+    ]);
+    controls.extend(custom_fields::issue_type(&layout.config, None, translator).map(Control::half_width));
     if layout.may(Action::AssignTickets) {
-        controls.push(
-            page.staff_control("assignee", "Assignee", |_| true).with_empty_option("Nobody").half_width(),
-        );
+        let assignee = page.staff_control("assignee", "Assignee", |_| true);
+        controls.push(assignee.with_empty_option("Nobody").half_width());
     }
-    if layout.may(Action::WorkTickets) && !layout.config.departments.is_empty() {
-        // An agent sees a customer's ticket only through one of their departments.
-        let own = layout.me().departments.first().filter(|_| !layout.may(Action::SeeAllTickets));
-        let default_department = own.map(|membership| membership.department).or(company.default_department);
-        controls.push(
-            page.department_control("department", "Department")
-                .with_empty_option("Default")
-                .optional_value(layout.config.existing_department(default_department))
-                .half_width(),
-        );
+    if is_staff && !layout.config.departments.is_empty() {
+        controls.push(department_control(page, company));
     }
-    controls.extend(custom_fields::controls(&layout.config, &CustomValues::new(), page.request.translator));
-    let form = page.request.form("ticket", "/app/new", "Create ticket", controls).idempotent().with_uploads();
-    let form = kept_on_reload(form, Some(layout.me().id));
-    Ok(page
-        .render_sections(SectionPage::new("New ticket", "").with_sections([Section::default().with(form)])))
+    controls.extend(custom_fields::controls(&layout.config, &CustomValues::new(), translator));
+    controls
+}
+
+/// The controls with which staff create the ticket on a customer's behalf.
+fn customer_controls(page: &PageContext) -> Vec<Control> {
+    let is_outbound = page.request.query.get("outbound").is_some();
+    vec![
+        Control::email("email", "Customer's email")
+            .hint("Leave it empty to create a ticket of your own.")
+            .half_width()
+            .autofocus(),
+        Control::text("name", "Customer's name").half_width(),
+        Control::checkbox("outbound", "Write to the customer first", is_outbound)
+            .hint("The description is mailed to them as your message."),
+    ]
+}
+
+/// An agent who does not see all tickets sees a customer's only through a department. So one of theirs is preselected.
+fn department_control(page: &PageContext, company: &Company) -> Control {
+    let layout = &page.layout;
+    let own = layout.me().departments.first().filter(|_| !layout.may(Action::SeeAllTickets));
+    let preselected = own.map(|membership| membership.department).or(company.default_department);
+    page.department_control("department", "Department")
+        .with_empty_option("Default")
+        .optional_value(layout.config.existing_department(preselected))
+        .half_width()
 }
 
 async fn create(page: PageContext) -> HttpResult<FormRedirect> {

@@ -3,7 +3,7 @@
 use askama::Template;
 use deskless_i18n::Translator;
 
-use super::{Form, Html, components};
+use super::{Html, components};
 use crate::browser::BrowserRequest;
 
 #[derive(Template, Default)]
@@ -92,10 +92,6 @@ impl Section {
     pub fn with(mut self, part: impl Into<Html>) -> Self {
         self.parts.push(part.into());
         self
-    }
-
-    pub fn with_all(self, parts: impl IntoIterator<Item = Form>) -> Self {
-        parts.into_iter().fold(self, Self::with)
     }
 }
 

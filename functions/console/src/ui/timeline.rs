@@ -72,31 +72,34 @@ impl TimelineEntry {
             Actor::System => "Deskless",
         };
         let actor = rule_names(event).unwrap_or_else(|| actor.to_owned());
-        let changes = event.details.changes.iter().filter(|change| {
-            !matches!(
-                change.field,
-                FieldName::FirstResponseAt
-                    | FieldName::Company
-                    | FieldName::Outbound
-                    | FieldName::SentBy
-                    | FieldName::Recipients
-                    | FieldName::Rules
-                    | FieldName::RuleId
-                    | FieldName::Notify
-                    | FieldName::IsTimed
-                    | FieldName::ArticleFiles
-                    | FieldName::MergedInto
-                    | FieldName::MergedFrom
-                    | FieldName::SplitFrom
-                    | FieldName::SplitInto
-            )
-        });
+        let changes = event.details.changes.iter().filter(|change| has_own_line(change));
         let details = changes.flat_map(|change| details(change, config, summaries)).collect();
         let summary = link_summary(event)
             .or_else(|| edit_summary(event, summaries))
             .unwrap_or_else(|| summary(event, summaries));
         Self { actor, summary, details, at: event.at }
     }
+}
+
+/// Whether a change is listed under its entry. The others are internal, or are part of the actor or the summary.
+fn has_own_line(change: &FieldChange) -> bool {
+    !matches!(
+        change.field,
+        FieldName::FirstResponseAt
+            | FieldName::Company
+            | FieldName::Outbound
+            | FieldName::SentBy
+            | FieldName::Recipients
+            | FieldName::Rules
+            | FieldName::RuleId
+            | FieldName::Notify
+            | FieldName::IsTimed
+            | FieldName::ArticleFiles
+            | FieldName::MergedInto
+            | FieldName::MergedFrom
+            | FieldName::SplitFrom
+            | FieldName::SplitInto
+    )
 }
 
 /// Names the rules whose work the event records. Customers are not given their names.
@@ -193,21 +196,22 @@ fn summary(event: &Event, summaries: &PersonSummaries) -> String {
         EventKind::RecoveryCodesRenewed => "renewed their recovery codes",
         EventKind::SsoLinked => "linked their account to single sign-on",
         EventKind::SsoUnlinked => return format!("unlinked {person_name} from single sign-on"),
-        kind => {
-            // Other events are described from their names: `issue_type.created` becomes "created the issue
-            // type".
-            let (noun, verb) = kind.as_str().split_once('.').unwrap_or_default();
-            let noun = noun
-                .replace("sla_", "SLA ")
-                .replace("sso_", "identity ")
-                .replace("api_", "API ")
-                .replace("_definition", "")
-                .replace('_', " ");
-            let noun = if person_name.is_empty() { format!("the {noun}") } else { person_name.to_owned() };
-            return format!("{} {noun}", verb.replace('_', " "));
-        }
+        kind => return summary_from_name(kind, person_name),
     };
     plain.to_owned()
+}
+
+/// Turns `issue_type.created` into "created the issue type". If there is a `person_name`, it replaces the noun.
+fn summary_from_name(kind: EventKind, person_name: &str) -> String {
+    let (noun, verb) = kind.as_str().split_once('.').unwrap_or_default();
+    let noun = noun
+        .replace("sla_", "SLA ")
+        .replace("sso_", "identity ")
+        .replace("api_", "API ")
+        .replace("_definition", "")
+        .replace('_', " ");
+    let noun = if person_name.is_empty() { format!("the {noun}") } else { person_name.to_owned() };
+    format!("{} {noun}", verb.replace('_', " "))
 }
 
 fn details(change: &FieldChange, config: &CompanyConfig, summaries: &PersonSummaries) -> Vec<ChangeLine> {

@@ -28,9 +28,43 @@ pub fn routes() -> Routes {
 async fn page(page: PageContext) -> HttpResult<Response> {
     let request = &page.request;
     let company = page.require_company(Action::ManageCompany)?;
+    let new_owner = page
+        .staff_control("heir", "New owner", |person| person.id != company.owner)
+        .with_empty_option("Choose…")
+        .required()
+        .half_width();
+    let transfer = request
+        .form("transfer", format!("{PATH}/transfer"), "Transfer company", vec![new_owner])
+        .button_class("danger");
+    let confirm =
+        Control::text("confirm", format!("Type {} to confirm", company.slug)).required().half_width();
+    let portal = page.portal_url().unwrap_or_default();
+    let sections = [
+        Section::new("Portal", "Where customers file and follow tickets.")
+            .with(components::link(&portal, &portal)),
+        Section::new("Details", "").with(request.form(
+            "company",
+            PATH,
+            "Save",
+            detail_controls(&page, company),
+        )),
+        Section::new("What agents may do", "Admins and the owner always see and assign every ticket.")
+            .with(request.form("agents", format!("{PATH}/agents"), "Save", agent_controls(company))),
+        Section::new("Transfer", "You become an admin.")
+            .with(transfer.confirm("Hand the company over? Only the new owner can hand it back.")),
+        Section::new("Delete", "Every ticket, file and contact is erased for good. Accounts are kept.").with(
+            request
+                .form("delete", format!("{PATH}/delete"), "Delete company", vec![confirm])
+                .button_class("danger"),
+        ),
+    ];
+    Ok(page.render_settings(SectionPage::new("Company", "").with_sections(sections)))
+}
+
+fn detail_controls(page: &PageContext, company: &Company) -> Vec<Control> {
     let department =
         page.department_control("default_department", "Department for new tickets").with_empty_option("None");
-    let controls = vec![
+    vec![
         Control::text("name", "Name").value(&company.name).required().half_width(),
         Control::text("slug", "Portal address")
             .value(&company.slug)
@@ -61,33 +95,7 @@ async fn page(page: PageContext) -> HttpResult<Response> {
             .half_width(),
         Control::textarea("address", "Address", 2).value(&company.address),
         Control::textarea("description", "Description", 2).value(&company.description),
-    ];
-    let new_owner = page
-        .staff_control("heir", "New owner", |person| person.id != company.owner)
-        .with_empty_option("Choose…")
-        .required()
-        .half_width();
-    let transfer = request
-        .form("transfer", format!("{PATH}/transfer"), "Transfer company", vec![new_owner])
-        .button_class("danger");
-    let confirm =
-        Control::text("confirm", format!("Type {} to confirm", company.slug)).required().half_width();
-    let portal = page.portal_url().unwrap_or_default();
-    let sections = [
-        Section::new("Portal", "Where customers file and follow tickets.")
-            .with(components::link(&portal, &portal)),
-        Section::new("Details", "").with(request.form("company", PATH, "Save", controls)),
-        Section::new("What agents may do", "Admins and the owner always see and assign every ticket.")
-            .with(request.form("agents", format!("{PATH}/agents"), "Save", agent_controls(company))),
-        Section::new("Transfer", "You become an admin.")
-            .with(transfer.confirm("Hand the company over? Only the new owner can hand it back.")),
-        Section::new("Delete", "Every ticket, file and contact is erased for good. Accounts are kept.").with(
-            request
-                .form("delete", format!("{PATH}/delete"), "Delete company", vec![confirm])
-                .button_class("danger"),
-        ),
-    ];
-    Ok(page.render_settings(SectionPage::new("Company", "").with_sections(sections)))
+    ]
 }
 
 fn agent_controls(company: &Company) -> Vec<Control> {

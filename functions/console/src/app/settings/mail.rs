@@ -6,8 +6,9 @@ use deskless_app::mail::quarantine;
 use deskless_app::mail::quarantine::QuarantinedMailView;
 use deskless_app::mail::quota::{self, QuotaView};
 use deskless_auth::policy::Action;
+use deskless_domain::companies::Company;
 use deskless_domain::input::Field;
-use deskless_domain::mail::QuarantineReason;
+use deskless_domain::mail::{QuarantineReason, QuarantinedMail};
 use deskless_http::{HttpResult, Path};
 
 use super::PageContext;
@@ -29,48 +30,9 @@ pub fn routes() -> Routes {
 async fn page(page: PageContext) -> HttpResult<Response> {
     let request = &page.request;
     let company = page.require_company(Action::HandleMail)?;
-    let settings = &request.context.settings().mail;
-    let is_reserved =
-        company.mailbox.as_ref().is_some_and(|mailbox| settings.receives_bounces(&mailbox.name));
-    let address = match settings.address_of(company) {
-        Some(address) => {
-            Section::new("Your address", "Give it to customers, or forward your own support address to it.")
-                .with(components::code(address))
-        }
-        None if is_reserved => Section::new(
-            "Your address",
-            "Your mail name is now the one that this desk sends from, so new mail to it does not reach you. The owner can choose another under Company.",
-        ),
-        None => Section::new(
-            "Your address",
-            "This desk has no mail domain. A mail server can still submit mail through the API.",
-        ),
-    };
     let listed =
         quarantine::list(&request.context, &Field::default(), &request.page_request(PATH, 50)).await?;
-    let row = |QuarantinedMailView { mail, .. }| {
-        let url = format!("{PATH}/{}", mail.id);
-        let mut release = request.button(format!("{url}/release"), "Release").button_class("link");
-        if mail.reason == QuarantineReason::Virus {
-            release = release.confirm("This mail may hold a virus. Put its files on a ticket?");
-        }
-        let trust = mail.trustable_sender().map(|_| {
-            let button = request.button(format!("{url}/release"), "Release and trust").button_class("link");
-            button.with_hidden("trust_sender", true)
-        });
-        let delete = request
-            .button(format!("{url}/delete"), "Delete")
-            .button_class("link")
-            .confirm("Delete this mail?");
-        let subject =
-            components::download(&url, if mail.subject.is_empty() { "(no subject)" } else { &mail.subject });
-        vec![
-            [subject, components::muted(mail.from), components::muted(mail.preview)].into_iter().collect(),
-            components::text(mail.reason.description()),
-            components::time_ago(mail.received_at, request.now),
-            [release].into_iter().chain(trust).chain([delete]).map(Html::from).collect(),
-        ]
-    };
+    let row = |QuarantinedMailView { mail, .. }| quarantine_row(request, mail);
     let table = Table::new(
         &["Mail", "Reason", "Received", ""],
         listed.items.into_iter().map(row),
@@ -83,10 +45,52 @@ async fn page(page: PageContext) -> HttpResult<Response> {
     .with(table.with_next_page(request.next_page_url(listed.next)));
     Ok(page.render_settings(
         SectionPage::new("Mail", "")
-            .with_sections([address])
+            .with_sections([address_section(request, company)])
             .with_sections(limit_section(request).await?)
             .with_sections([quarantine]),
     ))
+}
+
+fn address_section(request: &BrowserRequest, company: &Company) -> Section {
+    let settings = &request.context.settings().mail;
+    let is_reserved =
+        company.mailbox.as_ref().is_some_and(|mailbox| settings.receives_bounces(&mailbox.name));
+    match settings.address_of(company) {
+        Some(address) => {
+            Section::new("Your address", "Give it to customers, or forward your own support address to it.")
+                .with(components::code(address))
+        }
+        None if is_reserved => Section::new(
+            "Your address",
+            "Your mail name is now the one that this desk sends from, so new mail to it does not reach you. The owner can choose another under Company.",
+        ),
+        None => Section::new(
+            "Your address",
+            "This desk has no mail domain. A mail server can still submit mail through the API.",
+        ),
+    }
+}
+
+fn quarantine_row(request: &BrowserRequest, mail: QuarantinedMail) -> Vec<Html> {
+    let url = format!("{PATH}/{}", mail.id);
+    let mut release = request.button(format!("{url}/release"), "Release").button_class("link");
+    if mail.reason == QuarantineReason::Virus {
+        release = release.confirm("This mail may hold a virus. Put its files on a ticket?");
+    }
+    let trust = mail.trustable_sender().map(|_| {
+        let button = request.button(format!("{url}/release"), "Release and trust").button_class("link");
+        button.with_hidden("trust_sender", true)
+    });
+    let delete =
+        request.button(format!("{url}/delete"), "Delete").button_class("link").confirm("Delete this mail?");
+    let subject =
+        components::download(&url, if mail.subject.is_empty() { "(no subject)" } else { &mail.subject });
+    vec![
+        [subject, components::muted(mail.from), components::muted(mail.preview)].into_iter().collect(),
+        components::text(mail.reason.description()),
+        components::time_ago(mail.received_at, request.now),
+        [release].into_iter().chain(trust).chain([delete]).map(Html::from).collect(),
+    ]
 }
 
 async fn limit_section(request: &BrowserRequest) -> HttpResult<Option<Section>> {

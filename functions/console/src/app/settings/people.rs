@@ -36,6 +36,11 @@ pub fn role_control(page: &PageContext) -> Control {
     Control::enum_select("role", "Role", &roles).value(Role::Agent).half_width()
 }
 
+/// An account's role. Anyone else is shown by their kind, such as "Contact".
+pub fn role_label(person: &Person) -> String {
+    if person.is_account() { humanize::label(person.role) } else { humanize::label(person.kind) }
+}
+
 async fn page(page: PageContext) -> HttpResult<Response> {
     let request = &page.request;
     let company = page.require_company(Action::ManagePeople)?;
@@ -86,7 +91,6 @@ async fn invitation_section(page: &PageContext, company: &Company) -> HttpResult
 }
 
 fn row(person: &Person) -> Vec<Html> {
-    let role = if person.is_account() { humanize::label(person.role) } else { humanize::label(person.kind) };
     let states = [
         (!person.is_active(), "Deactivated"),
         (person.has_two_factor, "Two-factor"),
@@ -104,7 +108,7 @@ fn row(person: &Person) -> Vec<Html> {
         .into_iter()
         .collect(),
         person.email.iter().map(components::text).collect(),
-        [components::text(role)].into_iter().chain(badges).collect(),
+        [components::text(role_label(person))].into_iter().chain(badges).collect(),
     ]
 }
 

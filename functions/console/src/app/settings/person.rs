@@ -8,11 +8,11 @@ use deskless_auth::policy::{Action, AuthorizedPerson, Protected};
 use deskless_http::{HttpResult, Path};
 
 use super::PageContext;
-use super::people::{PATH, role_control};
+use super::people::{PATH, role_control, role_label};
 use crate::app::{customers, profile};
 use crate::browser::{BrowserRequest, FormRedirect};
 use crate::routes::Routes;
-use crate::ui::{Control, Section, SectionPage, components, humanize};
+use crate::ui::{Control, Section, SectionPage, components};
 
 pub fn routes() -> Routes {
     Routes::new()
@@ -27,14 +27,10 @@ pub fn routes() -> Routes {
 async fn page(page: PageContext, path: Path) -> HttpResult<Response> {
     page.require_company(Action::ManagePeople)?;
     let request = &page.request;
-    let person = page
-        .layout
-        .caller
-        .see(Some(Protected::new(people::read(&request.context, path.get("id")?).await?)))?;
+    let person = people::read(&request.context, path.get("id")?).await?;
+    let person = page.layout.caller.see(Some(Protected::new(person)))?;
     let url = format!("{PATH}/{}", person.id);
-    let may_control = person.allow_account_control().is_ok();
-    let about = if person.is_account() { humanize::label(person.role) } else { humanize::label(person.kind) };
-    let mut content = SectionPage::new(person.display_name(), about)
+    let content = SectionPage::new(person.display_name(), role_label(&person))
         .with_back_link(PATH, "People")
         .with_action(customers::tickets_url(person.id.into()), "Their tickets");
     if person.allow_managing().is_err() {
@@ -42,51 +38,33 @@ async fn page(page: PageContext, path: Path) -> HttpResult<Response> {
         let section = Section::new("", "Only someone of higher rank can change this person here.");
         return Ok(page.render_settings(content.with_sections([section.with(own.unwrap_or_default())])));
     }
-    let mut controls = profile::controls(&person);
-    controls.extend(person.is_account().then(|| role_control(&page).value(person.role)));
+    let content = content
+        .with_sections([details_section(&page, &person, &url)])
+        .with_sections(sign_in_sections(request, &person, &url))
+        .with_sections([removal_section(request, &person, &url)]);
+    Ok(page.render_settings(content))
+}
+
+fn details_section(page: &PageContext, person: &AuthorizedPerson, url: &str) -> Section {
+    let mut controls = profile::controls(person);
+    controls.extend(person.is_account().then(|| role_control(page).value(person.role)));
     controls.push(
         Control::checkbox("active", "Active", person.is_active())
             .hint("Someone who is deactivated cannot sign in."),
     );
-    content = content
-        .with_sections([Section::new("Details", "").with(request.form("person", &url, "Save", controls))]);
-    if may_control && person.is_account() {
-        let form = request.form(
-            "password",
-            format!("{url}/password"),
-            "Set password",
-            vec![Control::new_password("New password").required().half_width()],
-        );
-        content =
-            content
-                .with_sections([Section::new("Password", "Setting one ends all their sessions.")
-                    .with(form.button_class(""))]);
-    }
-    content = content.with_sections(sign_in_sections(request, &person, &url));
-    let button = |rest, label: &str| {
-        request
-            .button(format!("{url}/{rest}"), label)
-            .button_class("danger")
-            .confirm(format!("{label}: {}?", person.display_name()))
-    };
-    let removal = match may_control {
-        true => {
-            let help = "Deleting keeps their name on what they wrote. Erasing removes that too, \
-                and deletes the original mail and the files that name them.";
-            Section::new("Delete", help).with_all([button("delete", "Delete"), button("erase", "Erase")])
-        }
-        false => Section::new(
-            "Remove",
-            "This account has tickets with another company, so it can only be removed from yours.",
-        )
-        .with(button("delete", "Remove from the company")),
-    };
-    Ok(page.render_settings(content.with_sections([removal])))
+    Section::new("Details", "").with(page.request.form("person", url, "Save", controls))
 }
 
 fn sign_in_sections(request: &BrowserRequest, person: &AuthorizedPerson, url: &str) -> Vec<Section> {
+    let may_control = person.allow_account_control().is_ok();
     let mut sections = Vec::new();
-    if person.has_two_factor && person.allow_account_control().is_ok() {
+    if person.is_account() && may_control {
+        let password = Control::new_password("New password").required().half_width();
+        let form = request.form("password", format!("{url}/password"), "Set password", vec![password]);
+        let section = Section::new("Password", "Setting one ends all their sessions.");
+        sections.push(section.with(form.button_class("")));
+    }
+    if person.has_two_factor && may_control {
         let question = format!(
             "Remove the second factor of {}? Be sure that it is they who asked.",
             person.display_name()
@@ -104,6 +82,20 @@ fn sign_in_sections(request: &BrowserRequest, person: &AuthorizedPerson, url: &s
         sections.push(Section::new("Single sign-on", help).with(unlink));
     }
     sections
+}
+
+fn removal_section(request: &BrowserRequest, person: &AuthorizedPerson, url: &str) -> Section {
+    let button = |action: &str, label: &str| {
+        let question = format!("{label}: {}?", person.display_name());
+        request.button(format!("{url}/{action}"), label).button_class("danger").confirm(question)
+    };
+    if person.allow_account_control().is_err() {
+        let help = "This account has tickets with another company, so it can only be removed from yours.";
+        return Section::new("Remove", help).with(button("delete", "Remove from the company"));
+    }
+    let help = "Deleting keeps their name on what they wrote. Erasing removes that too, \
+        and deletes the original mail and the files that name them.";
+    Section::new("Delete", help).with(button("delete", "Delete")).with(button("erase", "Erase"))
 }
 
 async fn save(request: BrowserRequest, path: Path) -> HttpResult<FormRedirect> {
