@@ -56,15 +56,15 @@ pub fn render(request: &BrowserRequest, error: &HttpError) -> Response {
     };
     let mut links = vec![(request.site.root(), request.message("error-go-to-start"))];
     let is_suspended = matches!(error, HttpError::App(Error::Denied(AccessDenied::Suspended)));
-    let is_stuck = is_suspended && matches!(request.site, Site::Console);
+    let is_console_suspended = is_suspended && matches!(request.site, Site::Console);
     if is_signed_out(error) {
         links = vec![(request.sign_in_url(), request.message("portal-sign-in"))];
     } else if let Some(url) = setup_url(error) {
         links = vec![(url.to_owned(), "Continue".to_owned())];
-    } else if is_stuck {
+    } else if is_console_suspended {
         links = vec![(request.site_url("/profile"), "Your profile".to_owned())];
     }
-    let sign_out = is_stuck.then(|| request.button(request.site_url("/sign-out"), "Sign out"));
+    let sign_out = is_console_suspended.then(|| request.button(request.site_url("/sign-out"), "Sign out"));
     respond(
         request,
         status,

@@ -29,8 +29,8 @@ use routes::Routes;
 
 pub fn service(app: App) -> Router {
     let pages = with_fallbacks(pages().router);
-    let browse = move |request: Request| middleware::serve(app.clone(), pages.clone(), request);
-    with_middleware(with_fallbacks(static_routes().router).fallback(browse))
+    let serve_page = move |request: Request| middleware::serve(app.clone(), pages.clone(), request);
+    with_middleware(with_fallbacks(static_routes().router).fallback(serve_page))
 }
 
 /// The pattern of every path that is served.

@@ -95,7 +95,7 @@ fn preview_page(
             "Keep this one instead",
         );
         let is_survivor = ticket.id == survivor.ticket.id;
-        let outcome = match (is_survivor, obstacle(ticket)) {
+        let outcome = match (is_survivor, why_unmergeable(ticket)) {
             (_, Some(reason)) => components::badge("bad", reason),
             (true, None) => components::badge("good", "Stays"),
             (false, None) => components::badge("plain", "Closes"),
@@ -104,14 +104,18 @@ fn preview_page(
             own_ticket_url(ticket.number()),
             format!("#{} {}", ticket.number(), ticket.title),
         );
-        vec![link, outcome, if is_survivor || obstacle(ticket).is_some() { Html::default() } else { keep }]
+        vec![
+            link,
+            outcome,
+            if is_survivor || why_unmergeable(ticket).is_some() { Html::default() } else { keep },
+        ]
     };
     let tickets =
         Table::new(&["Ticket", "Outcome", ""], [survivor].into_iter().chain(merged).map(ticket_row), "");
     let form = closing.add_to(request.form("merge", PATH, &format!("Merge into #{number}"), Vec::new()));
     let about_staff = format!("Staff read every message and file in #{number}. A merge cannot be undone.");
     let mut sections = vec![Section::new("Tickets", about_staff).with(tickets)];
-    let can_merge = |candidate: &MergeCandidate| obstacle(&candidate.ticket).is_none();
+    let can_merge = |candidate: &MergeCandidate| why_unmergeable(&candidate.ticket).is_none();
     if can_merge(survivor) && merged.iter().any(can_merge) {
         let section = Section::new("What each customer will see", "No customer is mailed about the merge.");
         sections.push(section.with(customer_table(survivor, merged)).with(form.with_hidden("into", number)));
@@ -121,7 +125,7 @@ fn preview_page(
         .with_sections(sections)
 }
 
-fn obstacle(ticket: &Ticket) -> Option<&'static str> {
+fn why_unmergeable(ticket: &Ticket) -> Option<&'static str> {
     let is_closed = ticket.is_closed().then_some("Already closed, so it cannot be merged");
     is_closed.or(ticket.spam.map(|_| "Spam, so it cannot be merged"))
 }

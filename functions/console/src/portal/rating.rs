@@ -61,17 +61,17 @@ struct RatingCard<'a> {
 /// What a ticket's page shows: the form for its requester, and for others how the requester gets to it.
 pub fn card(portal: &PortalContext, ticket: &AuthorizedTicket, url: &str) -> Html {
     let request = &portal.request;
-    let is_open =
+    let is_ratable =
         portal.data.company.satisfaction_enabled && ticket.stored().require_ratable(request.now).is_ok();
     let is_requester = ticket.allow_rating().is_ok();
     let form =
-        (is_open && is_requester).then(|| RatingForm::new(request, format!("{url}/rating"), ticket, None));
+        (is_ratable && is_requester).then(|| RatingForm::new(request, format!("{url}/rating"), ticket, None));
     if form.is_some() || ticket.satisfaction.is_some() {
         return Html::of(&RatingCard { request, given: ticket.score(), form });
     }
     let may_be_requester = ticket.requester.is_some() && portal.contact().is_none();
     Html::from_iter(
-        (is_open && may_be_requester).then(|| components::muted(request.message("rating-sign-in"))),
+        (is_ratable && may_be_requester).then(|| components::muted(request.message("rating-sign-in"))),
     )
 }
 

@@ -27,17 +27,17 @@ async fn page(request: BrowserRequest) -> HttpResult<Response> {
                 "It has expired, was withdrawn or was already used. Ask whoever invited you for a new one.";
             AuthPage::new("This invitation is not valid", reason).with_link_to_sign_in()
         }
-        offer => offer_page(&request, &offer?),
+        invitation => invitation_page(&request, &invitation?),
     };
     Ok(page.respond(&request))
 }
 
-fn offer_page(request: &BrowserRequest, offer: &InvitationPreview) -> AuthPage {
-    let subtitle = format!("You are invited as {}, with the role {}.", offer.email, offer.role);
-    let page = AuthPage::new(format!("Join {}", offer.company.name), subtitle);
+fn invitation_page(request: &BrowserRequest, invitation: &InvitationPreview) -> AuthPage {
+    let subtitle = format!("You are invited as {}, with the role {}.", invitation.email, invitation.role);
+    let page = AuthPage::new(format!("Join {}", invitation.company.name), subtitle);
     let wants_new_account = request.query.non_blank("new_account").is_some();
-    match offer.account {
-        None => new_account_page(page, request, offer),
+    match invitation.account {
+        None => new_account_page(page, request, invitation),
         Some(account) if account.may_lose_email && wants_new_account => {
             let owner = if account.owns_company {
                 " It owns a company, which then has no owner who can sign in."
@@ -49,7 +49,7 @@ fn offer_page(request: &BrowserRequest, offer: &InvitationPreview) -> AuthPage {
                  address, and can no longer sign in.{owner} The new account gets nothing of it."
             );
             let back = request.query.without("new_account").to_url(PATH);
-            new_account_page(page.with(components::alert(warning)), request, offer)
+            new_account_page(page.with(components::alert(warning)), request, invitation)
                 .with_link(&back, "That account is mine")
         }
         Some(account) => existing_account_page(page, request, account),
@@ -71,16 +71,20 @@ fn existing_account_page(page: AuthPage, request: &BrowserRequest, account: Exis
     }
 }
 
-fn new_account_page(mut page: AuthPage, request: &BrowserRequest, offer: &InvitationPreview) -> AuthPage {
-    let takes_address = offer.account.is_some();
-    if !offer.requires_sso {
+fn new_account_page(
+    mut page: AuthPage,
+    request: &BrowserRequest,
+    invitation: &InvitationPreview,
+) -> AuthPage {
+    let takes_address = invitation.account.is_some();
+    if !invitation.requires_sso {
         let controls = vec![name_control(), Control::new_password("Choose a password").required()];
         let form = request.form("invitation", PATH, "Accept invitation", controls);
         page = page.with(with_token(request, form).with_hidden("new_account", takes_address));
     }
-    if offer.offers_sso {
+    if invitation.offers_sso {
         let form = request.form("sso", sso::INVITATION_PATH, "Join with single sign-on", Vec::new());
-        let form = form.button_class(if offer.requires_sso { "primary" } else { "" });
+        let form = form.button_class(if invitation.requires_sso { "primary" } else { "" });
         page = page.with(with_token(request, form).with_hidden("new_account", takes_address));
     }
     page

@@ -26,7 +26,7 @@ async fn page(request: BrowserRequest) -> Response {
         request.form("sign-in", PATH, "Sign in", controls).with_hidden("next", request.query.text("next"));
     let mut page = AuthPage::new("Sign in", "")
         .with(form)
-        .with(sso::entry(&request))
+        .with(sso::sign_in_button(&request))
         .with_link("/app/forgot-password", "Forgot your password?");
     if request.context.settings().sign_up_open {
         page = page.with_link("/app/sign-up", "Create a help desk");

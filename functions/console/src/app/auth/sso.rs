@@ -38,8 +38,8 @@ pub fn link_account_button(next: &str) -> Html {
     components::button_link(format!("{LINK_PATH}?next={next}"), "Link your account")
 }
 
-/// The sign-in page's way to single sign-on. It takes one click in a browser that has used it before.
-pub fn entry(request: &BrowserRequest) -> Html {
+/// The sign-in page's button for single sign-on. A browser that has used it before need not name the company.
+pub fn sign_in_button(request: &BrowserRequest) -> Html {
     let Some(company) = &request.sso_company else {
         let query = request.query.filtered(|name, _| name == "next");
         return components::button_link(query.to_url(PATH), "Use single sign-on");

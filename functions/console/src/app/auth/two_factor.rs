@@ -33,13 +33,13 @@ struct RecoveryCodeList {
     codes: Vec<String>,
 }
 
-fn proof_form(request: &BrowserRequest, action: &str, submit: &str, needs_code: bool) -> Form {
+fn reauthentication_form(request: &BrowserRequest, action: &str, submit: &str, needs_code: bool) -> Form {
     let mut controls = vec![Control::current_password("password", "Your password").autofocus()];
     controls.extend(needs_code.then(otp_control));
     request.form("two-factor", action, submit, controls)
 }
 
-fn proof(request: &BrowserRequest) -> Reauthentication {
+fn reauthentication(request: &BrowserRequest) -> Reauthentication {
     Reauthentication { password: request.form_data.field("password"), otp: request.form_data.field("otp") }
 }
 
@@ -63,12 +63,12 @@ async fn setup_page(request: BrowserRequest) -> HttpResult<Response> {
             "Have an authenticator app ready, such as your password manager's.",
         ),
     };
-    let page = page.with(proof_form(&request, PATH, "Continue", status.is_enabled));
+    let page = page.with(reauthentication_form(&request, PATH, "Continue", status.is_enabled));
     Ok(page.with_exit_links(&request, status.is_required && !status.is_enabled).await?.respond(&request))
 }
 
 async fn begin_setup(request: BrowserRequest) -> HttpResult<FormRedirect> {
-    two_factor::begin_setup(&request.context, &proof(&request)).await?;
+    two_factor::begin_setup(&request.context, &reauthentication(&request)).await?;
     Ok(FormRedirect::to(CONFIRM_PATH))
 }
 
@@ -113,13 +113,13 @@ async fn renew_page(request: BrowserRequest) -> HttpResult<Response> {
     let page =
         AuthPage::new("Renew your recovery codes", "You get ten new ones, and the former ones stop working.");
     Ok(page
-        .with(proof_form(&request, RENEW_PATH, "Renew", needs_code))
+        .with(reauthentication_form(&request, RENEW_PATH, "Renew", needs_code))
         .with_link_to_profile()
         .respond(&request))
 }
 
 async fn renew(request: BrowserRequest) -> HttpResult<Response> {
-    let codes = two_factor::renew_recovery_codes(&request.context, &proof(&request)).await?;
+    let codes = two_factor::renew_recovery_codes(&request.context, &reauthentication(&request)).await?;
     Ok(recovery_codes_page(&request, "Your new recovery codes", &codes))
 }
 
@@ -129,11 +129,11 @@ async fn remove_page(request: BrowserRequest) -> HttpResult<Response> {
         "Turn off two-factor sign-in",
         "Your password alone then signs you in. Your other sessions end.",
     );
-    let form = proof_form(&request, REMOVE_PATH, "Turn off", needs_code).button_class("danger");
+    let form = reauthentication_form(&request, REMOVE_PATH, "Turn off", needs_code).button_class("danger");
     Ok(page.with(form).with_link_to_profile().respond(&request))
 }
 
 async fn remove(request: BrowserRequest) -> HttpResult<FormRedirect> {
-    two_factor::remove_own(&request.context, &proof(&request)).await?;
+    two_factor::remove_own(&request.context, &reauthentication(&request)).await?;
     Ok(FormRedirect::to("/app/profile").with_flash("Two-factor sign-in is off."))
 }

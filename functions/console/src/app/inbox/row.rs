@@ -35,7 +35,8 @@ pub struct Row {
     pub age: Html,
     pub needs_reply: bool,
     pub is_unread: bool,
-    pub is_open: bool,
+    /// Whether this ticket is shown beside the list.
+    pub is_current: bool,
 }
 
 impl Row {
@@ -51,7 +52,7 @@ impl Row {
         let row = |view: &TicketView| {
             let TicketView { ticket, queue, found, .. } = view;
             let is_staff_view = queue.is_some();
-            let is_open = Some(ticket.id) == open;
+            let is_current = Some(ticket.id) == open;
             let last_comment = listing.last_messages.get(&ticket.id);
             let last_message =
                 || components::plain(shorten(&preview(page, ticket, last_comment), preview_chars));
@@ -70,9 +71,9 @@ impl Row {
                 age: age(view, now),
                 needs_reply: queue.is_some_and(|queue| queue.needs_reply_since.is_some()),
                 is_unread: queue.is_some_and(|queue| queue.is_unread)
-                    && !is_open
+                    && !is_current
                     && !ticket.status.is_finished(),
-                is_open,
+                is_current,
             }
         };
         listing.tickets.items.iter().map(row).collect()
@@ -107,14 +108,14 @@ fn preview(page: &PageContext, ticket: &Ticket, last_comment: Option<&Comment>) 
     let resolution = ticket.resolution.as_ref();
     let resolution =
         resolution.filter(|resolution| last_comment.is_none_or(|last| last.created_at <= resolution.at));
-    let (lead, text) = match (resolution, last_comment) {
+    let (author_prefix, text) = match (resolution, last_comment) {
         (Some(resolution), _) => {
             (format!("{}: ", staff_name(page, resolution.by)), start_of(resolution.text.as_str(), None))
         }
-        (None, Some(comment)) => (lead(page, ticket, comment), comment_text(comment)),
+        (None, Some(comment)) => (author_prefix(page, ticket, comment), comment_text(comment)),
         (None, None) => (String::new(), start_of(ticket.description.as_str(), ticket.subject_kind())),
     };
-    format!("{lead}{}", join_lines(&text))
+    format!("{author_prefix}{}", join_lines(&text))
 }
 
 /// Puts a text on one line. A later line may run in the other direction than the first, so it is isolated.
@@ -133,7 +134,7 @@ fn join_lines(text: &str) -> String {
     joined
 }
 
-fn lead(page: &PageContext, ticket: &Ticket, comment: &Comment) -> String {
+fn author_prefix(page: &PageContext, ticket: &Ticket, comment: &Comment) -> String {
     match (comment.visibility, comment.sender(ticket)) {
         (Visibility::Internal, _) => "Note: ".to_owned(),
         (Visibility::Public, Sender::Staff) => format!("{}: ", staff_name(page, comment.author)),

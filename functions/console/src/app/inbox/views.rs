@@ -55,7 +55,7 @@ async fn create(page: PageContext) -> HttpResult<FormRedirect> {
         sort: Field::given("sort", sort),
     };
     let saved = views::save(&request.context, &Field::default(), None, &fields).await?;
-    Ok(show(&saved.view))
+    Ok(redirect_to_list(&saved.view))
 }
 
 async fn edit_page(page: PageContext, path: Path) -> HttpResult<Response> {
@@ -95,7 +95,7 @@ async fn edit(page: PageContext, path: Path) -> HttpResult<FormRedirect> {
         sort: form_data.nullable("sort"),
     };
     let saved = views::save(&request.context, &Field::default(), Some(path.get("id")?), &fields).await?;
-    Ok(show(&saved.view))
+    Ok(redirect_to_list(&saved.view))
 }
 
 async fn delete(page: PageContext, path: Path) -> HttpResult<FormRedirect> {
@@ -124,6 +124,6 @@ fn list_url(view: &View) -> String {
     Params::default().with("view", view.id).to_url("/app")
 }
 
-fn show(view: &View) -> FormRedirect {
+fn redirect_to_list(view: &View) -> FormRedirect {
     FormRedirect::to(list_url(view)).with_flash("View saved.")
 }

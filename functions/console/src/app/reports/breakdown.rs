@@ -75,7 +75,7 @@ fn cells(counts: &Counts, previous: Option<Counts>, lists: &TicketLists) -> Vec<
         Cell {
             text: figure.format(value),
             text_before: previous.as_ref().map(|previous| figure.format(figure.value(previous))),
-            url: figure.event().filter(|_| has_tickets).and_then(|event| lists.url(event)),
+            url: figure.date_filter().filter(|_| has_tickets).and_then(|filter| lists.url(filter)),
         }
     };
     COLUMNS.map(cell).into()

@@ -131,8 +131,8 @@ impl Figure {
         }
     }
 
-    /// What happened to the tickets behind it, if a list can find them.
-    pub fn event(self) -> Option<DateFilter> {
+    /// The filter that lists the tickets behind this figure, if there is one.
+    pub fn date_filter(self) -> Option<DateFilter> {
         match self {
             Self::Created => Some(DateFilter::Created),
             Self::Resolved | Self::Median(Goal::Resolution) | Self::P90(Goal::Resolution) => {
@@ -162,7 +162,7 @@ impl Figure {
         };
         let url = match self {
             Self::Backlog => lists.backlog(),
-            _ => self.event().and_then(|event| lists.url(event)),
+            _ => self.date_filter().and_then(|filter| lists.url(filter)),
         };
         Html::of(&Tile { name: self.name(), value: text, comparison, tone, url })
     }

@@ -6,7 +6,7 @@ use deskless_domain::reports::{Group, Scope};
 use crate::app::filters::{ANY_STATUS, UNFINISHED};
 use crate::browser::Params;
 
-/// Something whose day a list can filter by.
+/// Which of a ticket's dates a list is filtered by.
 #[derive(Clone, Copy)]
 pub enum DateFilter {
     Created,
@@ -50,9 +50,9 @@ impl<'a> TicketLists<'a> {
         }
     }
 
-    /// The tickets to which `event` happened on the report's days.
-    pub fn url(&self, event: DateFilter) -> Option<String> {
-        let (after, before) = match event {
+    /// The list of the tickets that were created, resolved and so on during the report's days.
+    pub fn url(&self, date_filter: DateFilter) -> Option<String> {
+        let (after, before) = match date_filter {
             DateFilter::Created => ("created_after", "created_before"),
             DateFilter::Resolved => ("resolved_after", "resolved_before"),
             DateFilter::MissedSla => ("breached_after", "breached_before"),
@@ -63,7 +63,7 @@ impl<'a> TicketLists<'a> {
         Some(filter.with("status", ANY_STATUS).to_url("/app"))
     }
 
-    /// A list knows only which tickets are unfinished now.
+    /// `None` for a report that ends before today, because a list cannot show which tickets were unfinished then.
     pub fn backlog(&self) -> Option<String> {
         let filter = self.filter.as_ref().filter(|_| self.view.range.to >= self.view.today)?;
         Some(filter.with("status", UNFINISHED).to_url("/app"))

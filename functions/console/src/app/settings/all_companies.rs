@@ -19,14 +19,18 @@ pub fn routes() -> Routes {
     Routes::new().route(PATH, get(list)).route(&format!("{PATH}/{{slug}}"), get(show).post(save))
 }
 
-fn call(request: &BrowserRequest) -> RequestContext {
+fn superuser_context(request: &BrowserRequest) -> RequestContext {
     request.context.clone().requiring(Action::AdministerCompanies)
 }
 
 async fn list(page: PageContext) -> HttpResult<Response> {
     let request = &page.request;
-    let listed =
-        companies::list(&call(request), Action::AdministerCompanies, &request.page_request(PATH, 50)).await?;
+    let listed = companies::list(
+        &superuser_context(request),
+        Action::AdministerCompanies,
+        &request.page_request(PATH, 50),
+    )
+    .await?;
     let row = |company: Company| {
         let tone = if company.status == CompanyStatus::Active { "good" } else { "bad" };
         let name = components::link(format!("{PATH}/{}", company.slug), company.name);
@@ -49,7 +53,7 @@ async fn list(page: PageContext) -> HttpResult<Response> {
 }
 
 async fn show(page: PageContext, path: Path) -> HttpResult<Response> {
-    let company = companies::read(&call(&page.request), &path.get("slug")?).await?;
+    let company = companies::read(&superuser_context(&page.request), &path.get("slug")?).await?;
     let controls = vec![
         Control::text("plan", "Plan").value(&company.plan).required().half_width(),
         Control::enum_select("status", "Status", CompanyStatus::ALL)
@@ -76,6 +80,6 @@ async fn save(request: BrowserRequest, path: Path) -> HttpResult<FormRedirect> {
         daily_mail_limit: request.form_data.nullable("daily_mail_limit"),
         ..CompanyFields::default()
     };
-    companies::edit(&call(&request), &path.get("slug")?, &fields).await?;
+    companies::edit(&superuser_context(&request), &path.get("slug")?, &fields).await?;
     Ok(request.redirect_back().with_flash("Saved."))
 }

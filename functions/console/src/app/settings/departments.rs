@@ -91,8 +91,9 @@ impl ResourcePage for Departments {
 
     async fn extra_sections(department: &Department, page: &PageContext) -> HttpResult<Vec<Section>> {
         let (request, url) = (&page.request, format!("{}/{}/members", Self::PATH, department.id));
-        let at = DepartmentRef { company: Field::default(), id: department.id };
-        let listed = members::list(&request.context, &at, &request.page_request(&url, 100)).await?;
+        let department_ref = DepartmentRef { company: Field::default(), id: department.id };
+        let listed =
+            members::list(&request.context, &department_ref, &request.page_request(&url, 100)).await?;
         let row = |members::Member { person, membership }| {
             let granted =
                 PERMISSIONS.iter().filter(|(permission, _)| membership.granted().contains(permission));
@@ -109,7 +110,8 @@ impl ResourcePage for Departments {
         };
         let table =
             Table::new(&["Name", "Role", "May", ""], listed.items.into_iter().map(row), "Nobody yet.");
-        let usual = Membership { department: department.id, role: DepartmentRole::Member, permissions: None };
+        let default_membership =
+            Membership { department: department.id, role: DepartmentRole::Member, permissions: None };
         let mut controls = vec![
             page.staff_control("user_id", "Person", |_| true)
                 .with_empty_option("Choose…")
@@ -120,7 +122,7 @@ impl ResourcePage for Departments {
                 .half_width(),
         ];
         controls.extend(PERMISSIONS.map(|(permission, label)| {
-            Control::checkbox(permission.as_str(), label, usual.granted().contains(&permission))
+            Control::checkbox(permission.as_str(), label, default_membership.granted().contains(&permission))
         }));
         Ok(vec![
             Section::new("Members", "").with(table.with_next_page(request.next_page_url(listed.next))),
@@ -130,7 +132,7 @@ impl ResourcePage for Departments {
     }
 }
 
-fn at(path: &Path) -> HttpResult<DepartmentRef> {
+fn department_ref(path: &Path) -> HttpResult<DepartmentRef> {
     Ok(DepartmentRef { company: Field::default(), id: path.get("id")? })
 }
 
@@ -142,11 +144,12 @@ async fn put_member(request: BrowserRequest, path: Path) -> HttpResult<FormRedir
         ValidationErrors::only(&form_data.optional("user_id"))?,
         Field::read("permissions", Some(&json!(selected))),
     );
-    members::put(&request.context, &at(&path)?, person, &form_data.field("role"), &permissions).await?;
+    members::put(&request.context, &department_ref(&path)?, person, &form_data.field("role"), &permissions)
+        .await?;
     Ok(request.redirect_back().with_flash("Saved."))
 }
 
 async fn remove_member(request: BrowserRequest, path: Path) -> HttpResult<FormRedirect> {
-    members::remove(&request.context, &at(&path)?, path.get("person")?).await?;
+    members::remove(&request.context, &department_ref(&path)?, path.get("person")?).await?;
     Ok(request.redirect_back().with_flash("Removed."))
 }

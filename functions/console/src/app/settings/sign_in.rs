@@ -47,8 +47,8 @@ async fn page(page: PageContext) -> HttpResult<Response> {
     Ok(page.render_settings(SectionPage::new("Sign-in", "How your staff sign in.").with_sections(sections)))
 }
 
-/// A sentence that names the active staff who are not `ready`. It is empty if there are none.
-fn not_yet(page: &PageContext, lead: &str, is_ready: impl Fn(&Person) -> bool) -> String {
+/// A sentence that names the active staff who fail `is_ready`. It is empty if there are none.
+fn list_unready_staff(page: &PageContext, lead: &str, is_ready: impl Fn(&Person) -> bool) -> String {
     let waiting = page.layout.staff.iter().filter(|person| person.is_active() && !is_ready(person));
     let names: Vec<_> = waiting.map(Person::display_name).collect();
     match names.split_at(names.len().min(NAMES_SHOWN)) {
@@ -62,13 +62,9 @@ fn two_factor_section(page: &PageContext, company: &Company) -> Section {
     let is_required = company.two_factor_required_since.is_some();
     let control = Control::checkbox("require_two_factor", "Require two-factor sign-in of staff", is_required)
         .hint("With a password, they must then set it up before anything else. API keys keep working.");
-    let has_no_need = |person: &Person| person.has_two_factor || person.password.is_none();
-    Section::new("Two-factor sign-in", not_yet(page, "Not set up yet", has_no_need)).with(page.request.form(
-        "two-factor",
-        PATH,
-        "Save",
-        vec![control],
-    ))
+    let is_ready = |person: &Person| person.has_two_factor || person.password.is_none();
+    Section::new("Two-factor sign-in", list_unready_staff(page, "Not set up yet", is_ready))
+        .with(page.request.form("two-factor", PATH, "Save", vec![control]))
 }
 
 fn provider_section(request: &BrowserRequest, company: &Company) -> Section {
@@ -107,9 +103,12 @@ fn rollout_section(page: &PageContext, company: &Company, provider: &SsoProvider
         "A password then only lets them link their account. Yours keeps working, in case the provider fails.",
     );
     let address = components::code(format!("{}{}?company={}", request.origin, auth::sso::PATH, company.slug));
-    Section::new("Your team", not_yet(page, "Not linked yet", |person| provider.has_signed_in(person)))
-        .with(Section::facts(vec![("Sign-in page", address)]))
-        .with(request.form("require-sso", format!("{PATH}/sso/required"), "Save", vec![control]))
+    Section::new(
+        "Your team",
+        list_unready_staff(page, "Not linked yet", |person| provider.has_signed_in(person)),
+    )
+    .with(Section::facts(vec![("Sign-in page", address)]))
+    .with(request.form("require-sso", format!("{PATH}/sso/required"), "Save", vec![control]))
 }
 
 async fn require_two_factor(page: PageContext) -> HttpResult<FormRedirect> {

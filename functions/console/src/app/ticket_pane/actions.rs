@@ -116,8 +116,8 @@ impl ActionsBuilder<'_> {
             let take =
                 self.request.button(self.url, "Assign to me").key("m").with_hidden("assignee", me.number());
             let take = take.with_hidden("was.assignee", value_digest(&shown));
-            let is_usual = ticket.assignee.is_none() && !ticket.status.is_finished();
-            self.place(is_usual, take.into());
+            let is_common = ticket.assignee.is_none() && !ticket.status.is_finished();
+            self.add_button_or_menu_item(is_common, take.into());
         }
         let target = "details-assignee".to_owned();
         let hand_over = Trigger { verb: "focuses", target, label: "Assign to…", key: "a" };
@@ -127,14 +127,14 @@ impl ActionsBuilder<'_> {
     fn add_waiting(&mut self) {
         let current = self.ticket.waiting_on;
         if current.is_some() {
-            self.actions.buttons.push(self.change("Stop waiting", "q", "waiting_on", "").into());
+            self.actions.buttons.push(self.state_button("Stop waiting", "q", "waiting_on", "").into());
         }
         let choices = [
             (WaitingOn::Customer, "Wait on customer", "w"),
             (WaitingOn::ThirdParty, "Wait on third party", "W"),
         ];
         for (party, label, key) in choices.into_iter().filter(|(party, ..)| Some(*party) != current) {
-            let wait = self.finishing(self.change(label, key, "waiting_on", party));
+            let wait = self.hold_or_advance(self.state_button(label, key, "waiting_on", party));
             self.actions.menu.push(wait.into());
         }
     }
@@ -142,26 +142,29 @@ impl ActionsBuilder<'_> {
     fn add_snoozing(&mut self) {
         let is_snoozed = self.ticket.active_snooze(self.request.now).is_some();
         if is_snoozed {
-            self.actions.buttons.push(self.change("End snooze", "S", "snoozed_until", "").into());
+            self.actions.buttons.push(self.state_button("End snooze", "S", "snoozed_until", "").into());
         }
         let time = Control::input("datetime-local", "snoozed_until", "Or choose a time").required();
         let form =
             self.request.form("snooze", format!("{}/snooze", self.url), "Snooze", vec![time]).advancing();
         let lead = Html::of(&SnoozePresets { form: self.request.button(self.url, "") });
-        let opener =
-            self.dialog("Snooze…", "s", Dialog { title: "Snooze ticket", lead, warns_of_draft: false, form });
-        self.place(!is_snoozed, opener);
+        let opener = self.add_dialog(
+            "Snooze…",
+            "s",
+            Dialog { title: "Snooze ticket", lead, warns_of_draft: false, form },
+        );
+        self.add_button_or_menu_item(!is_snoozed, opener);
     }
 
     fn add_resolving(&mut self) {
         if !self.may_move_to(Status::Resolved) {
             return;
         }
-        let resolve = self.finishing(self.change("Resolve", "e", "status", Status::Resolved));
+        let resolve = self.hold_or_advance(self.state_button("Resolve", "e", "status", Status::Resolved));
         self.actions.buttons.push(resolve.into());
         let hint = "The customer sees this, and can reopen the ticket by replying.";
         let dialog = self.status_dialog(Status::Resolved, "Resolve ticket", hint);
-        let opener = self.dialog("Resolve with a message…", "E", dialog);
+        let opener = self.add_dialog("Resolve with a message…", "E", dialog);
         self.actions.menu.push(opener);
     }
 
@@ -177,7 +180,7 @@ impl ActionsBuilder<'_> {
         }
     }
 
-    /// A ticket that staff have answered is seldom spam.
+    /// A ticket that staff have answered is seldom spam, so its action goes into the menu.
     fn add_spam(&mut self) {
         let (ticket, url) = (self.ticket, format!("{}/spam", self.url));
         if ticket.spam.is_some() {
@@ -186,10 +189,10 @@ impl ActionsBuilder<'_> {
                 .push(self.request.button(format!("{url}/delete"), "Not spam").key("!").into());
             return;
         }
-        let is_usual =
+        let is_common =
             ticket.first_response_at.is_none() && ticket.outbound.is_none() && !ticket.status.is_finished();
-        let label = if is_usual { "Spam" } else { "Mark as spam" };
-        self.place(is_usual, self.request.button(&url, label).key("!").advancing().into());
+        let label = if is_common { "Spam" } else { "Mark as spam" };
+        self.add_button_or_menu_item(is_common, self.request.button(&url, label).key("!").advancing().into());
         if self.requester_address().is_some() {
             let block = self.request.button(&url, "Mark as spam and block").with_hidden("block_sender", true);
             self.actions.menu.push(block.in_palette().advancing().into());
@@ -204,7 +207,7 @@ impl ActionsBuilder<'_> {
 
     fn add_reopening(&mut self) {
         if self.ticket.status.can_be_reopened() && self.may_move_to(Status::Open) {
-            self.actions.buttons.push(self.change("Reopen", "o", "status", Status::Open).into());
+            self.actions.buttons.push(self.state_button("Reopen", "o", "status", Status::Open).into());
         }
     }
 
@@ -214,8 +217,8 @@ impl ActionsBuilder<'_> {
             let controls = ticket_controls::edit_dialog_controls(self.ticket);
             let form = self.request.tracked_form("wording", self.url, "Save", controls);
             let dialog = Dialog { title: "Edit ticket", lead: Html::default(), warns_of_draft: false, form };
-            let opener = self.dialog("Edit ticket…", "", dialog);
-            self.place(!is_staff, opener);
+            let opener = self.add_dialog("Edit ticket…", "", dialog);
+            self.add_button_or_menu_item(!is_staff, opener);
         }
     }
 
@@ -223,8 +226,11 @@ impl ActionsBuilder<'_> {
         if self.may_move_to(Status::Closed) {
             let hint = "The customer sees this. A closed ticket cannot be reopened.";
             let dialog = self.status_dialog(Status::Closed, "Close ticket", hint);
-            let opener = self.dialog("Close ticket…", "c", dialog);
-            self.place(!self.ticket.is_staff_view() || self.ticket.status.is_finished(), opener);
+            let opener = self.add_dialog("Close ticket…", "c", dialog);
+            self.add_button_or_menu_item(
+                !self.ticket.is_staff_view() || self.ticket.status.is_finished(),
+                opener,
+            );
         }
     }
 
@@ -254,12 +260,13 @@ impl ActionsBuilder<'_> {
     }
 
     /// A button that sets the ticket's status, or whom or what it waits for.
-    fn change(&self, label: &str, key: &'static str, name: &str, value: impl ToString) -> Form {
+    fn state_button(&self, label: &str, key: &'static str, name: &str, value: impl ToString) -> Form {
         self.request.button(format!("{}/state", self.url), label).key(key).with_hidden(name, value)
     }
 
-    /// For a form that takes the ticket out of the inbox. A new message holds it, and otherwise the next ticket opens.
-    fn finishing(&self, form: Form) -> Form {
+    /// For a form that takes the ticket out of the inbox. It is [`held`] if a new message has arrived. Once it is
+    /// accepted, the next ticket opens.
+    fn hold_or_advance(&self, form: Form) -> Form {
         held::with_last_seen(form, self.request, self.thread).advancing()
     }
 
@@ -273,21 +280,21 @@ impl ActionsBuilder<'_> {
             .request
             .tracked_form(status.as_str(), self.url, title, controls)
             .with_hidden("status", status);
-        let form = if is_staff { self.finishing(form) } else { form };
+        let form = if is_staff { self.hold_or_advance(form) } else { form };
         let lead =
             if form.is_rejected { held::quote_unseen(self.request, self.thread) } else { Html::default() };
         Dialog { title, lead, warns_of_draft: true, form }
     }
 
     /// Adds `dialog`, and returns the button that opens it.
-    fn dialog(&mut self, label: &'static str, key: &'static str, dialog: Dialog) -> Html {
+    fn add_dialog(&mut self, label: &'static str, key: &'static str, dialog: Dialog) -> Html {
         let target = format!("{}-dialog", dialog.form.id);
         self.actions.dialogs.push(dialog);
         Html::of(&Trigger { verb: "opens", target, label, key })
     }
 
-    /// A usual action gets a button in the header, and any other goes into the menu.
-    fn place(&mut self, is_usual: bool, action: Html) {
-        if is_usual { self.actions.buttons.push(action) } else { self.actions.menu.push(action) }
+    /// A common action gets a button in the header, and any other goes into the menu.
+    fn add_button_or_menu_item(&mut self, is_common: bool, action: Html) {
+        if is_common { self.actions.buttons.push(action) } else { self.actions.menu.push(action) }
     }
 }

@@ -26,7 +26,7 @@ pub fn routes() -> Routes {
     Routes::new()
         .route(PATH, get(list).post(create))
         .route(&format!("{PATH}/{{id}}"), get(show).post(submit))
-        .route(&format!("{PATH}/{{id}}/check"), post(check_afresh))
+        .route(&format!("{PATH}/{{id}}/check"), post(check_with_defaults))
         .route(&format!("{PATH}/{{id}}/stop"), post(stop))
         .route(&format!("{PATH}/{{id}}/delete"), post(delete))
         .route(&format!("{PATH}/{{id}}/problems"), get(download_problems))
@@ -115,7 +115,7 @@ async fn submit(request: BrowserRequest, path: Path) -> HttpResult<FormRedirect>
 }
 
 /// Checks the files with the default options.
-async fn check_afresh(request: BrowserRequest, path: Path) -> HttpResult<FormRedirect> {
+async fn check_with_defaults(request: BrowserRequest, path: Path) -> HttpResult<FormRedirect> {
     let import =
         jobs::check(&request.context, &Field::default(), path.get("id")?, &OptionFields::default()).await?;
     Ok(FormRedirect::to(url(&import)))
