@@ -32,7 +32,7 @@ pub fn status(error: &HttpError) -> StatusCode {
     }
 }
 
-/// The page where a restricted session meets its company's requirement, if that is why it was refused.
+/// If a restricted session was refused, the page on which it sets up what its company requires.
 pub fn setup_url(error: &HttpError) -> Option<&'static str> {
     match error {
         HttpError::App(Error::Denied(AccessDenied::TwoFactorSetupRequired)) => Some(auth::two_factor::PATH),

@@ -28,7 +28,7 @@ impl PageContext {
         selects.chain(tags).chain(fields).map(Control::half_width).collect()
     }
 
-    /// The controls of the actions that are set.
+    /// The controls of only those actions that have a value.
     pub fn chosen_action_controls(&self, actions: &Actions) -> Vec<Control> {
         self.action_controls(actions).into_iter().filter(|control| !control.value.is_empty()).collect()
     }

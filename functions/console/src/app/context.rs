@@ -17,7 +17,7 @@ use crate::browser::BrowserRequest;
 use crate::ui::Control;
 
 /// A request with a session, and the data that every console page shows: the user, company, staff and
-/// configuration. `layout.rs` has the methods that render a page with it.
+/// configuration. The module `layout` has the methods that render a page with it.
 pub struct PageContext {
     pub request: BrowserRequest,
     pub layout: LayoutData,

@@ -37,7 +37,7 @@ pub fn fields(form_data: &Params, name: &'static str) -> CompanyFields {
         agents_assign: Field::given("agents_assign", true),
         auto_close_days: Field::given("auto_close_days", Some(AutoCloseDays::SUGGESTED)),
         satisfaction_enabled: Field::given("satisfaction_enabled", true),
-        // Nobody typed the zone, so an unknown one is no error.
+        // The script filled in the zone, so an unknown one is ignored and not reported.
         time_zone: if time_zone.get().is_some() { time_zone } else { Field::default() },
         ..CompanyFields::default()
     }

@@ -69,7 +69,7 @@ async fn suggestions(request: BrowserRequest) -> HttpResult<HtmlResponse<String>
     Ok(HtmlResponse(Suggestions { found, people }.to_string()))
 }
 
-/// The first letters of a word match nothing yet. Meanwhile the words before them give the suggestions.
+/// The last word may still be too short to match anything. The suggestions then come from the words before it.
 async fn matching_tickets(request: &BrowserRequest) -> Result<FoundTickets> {
     let filter = filters::from_request(request);
     let found = FoundTickets::read(request, &filter).await?;

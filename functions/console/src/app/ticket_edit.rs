@@ -103,7 +103,7 @@ async fn change_state(request: BrowserRequest, path: Path) -> HttpResult<FormRed
     Ok(request.redirect_back().with_flash(confirmation(&edit, number)))
 }
 
-/// The agent may be on the next ticket by now, so the changes that move on name this one.
+/// The flash message for `edit`. It names the ticket if the script opens the next one after such a change.
 fn confirmation(edit: &TicketEdit, number: u64) -> String {
     match (edit.status.get(), edit.waiting_on.get(), edit.snoozed_until.get()) {
         (Some(Status::Resolved), ..) => format!("Resolved #{number}."),

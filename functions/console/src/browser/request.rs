@@ -76,8 +76,8 @@ impl BrowserRequest {
         })
     }
 
-    /// A portal follows the browser, or else the contact, or else the company. If they cannot be read, the handler
-    /// fails too, and reports why.
+    /// Sets a portal's language: the browser's, or else the contact's, or else the company's. A failure to read
+    /// those is ignored here, because the handler then fails too and reports it.
     pub async fn choose_language(&mut self) {
         let Site::Portal(slug) = &self.site else { return };
         let language = match self.browser_language {
@@ -173,7 +173,7 @@ impl BrowserRequest {
     }
 }
 
-/// Forms and links repeat the page's URL, and must lead to the whole page.
+/// Removes [`TICKET_ONLY`]. Forms and links repeat the page's URL, and they must lead to the whole page.
 fn without_ticket_only(url: &PathAndQuery) -> PathAndQuery {
     let pairs = url.query().unwrap_or_default().split('&');
     let (removed, kept): (Vec<_>, Vec<_>) = pairs.partition(|pair| *pair == TICKET_ONLY);

@@ -35,7 +35,7 @@ pub struct Composer {
     has_send_options: bool,
     preview_url: String,
     forward_url: Option<String>,
-    /// Where the script has a macro filled in. Only for staff in the console.
+    /// The URL from which the script gets a macro with its placeholders filled in. Only for staff in the console.
     macro_url: Option<String>,
     /// The controls for the changes that a macro has added to the draft.
     changes: Html,

@@ -61,7 +61,8 @@ async fn add_comment(request: BrowserRequest, path: Path) -> HttpResult<FormRedi
     })
 }
 
-/// The agent may not open the ticket again. A failure must not fail the form, because the comment may be saved.
+/// Marks the ticket as read here, because the agent may go straight on to the next one. A failure is ignored, because
+/// the comment may have been saved.
 async fn mark_read(request: &BrowserRequest, locator: &TicketLocator) {
     if matches!(request.site, Site::Console) {
         notifications::mark_ticket_read(&request.context, locator).await.ok();

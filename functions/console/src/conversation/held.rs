@@ -39,7 +39,8 @@ pub(super) fn is_unseen(request: &BrowserRequest, thread: &TicketPage, comment: 
     is_newer && is_own && comment.is_news_to(me, &thread.ticket) && !composer::is_note(form_data)
 }
 
-/// If the last comment that the writer saw has been deleted, that is a change of the conversation too.
+/// Holds the action if the last comment that its writer saw has been deleted since. The use case reports that as an
+/// invalid `after_comment`.
 pub fn if_deleted(error: Error) -> Error {
     match error {
         Error::Invalid(errors) if errors.iter().any(|(field, _)| field == AFTER_COMMENT) => {

@@ -13,7 +13,7 @@ pub fn routes() -> Routes {
     Routes::new().route("/help/{slug}/logo/{id}", get(serve))
 }
 
-/// Mail that was sent before the logo changed gets the present one.
+/// Serves the current logo whatever the id, because an email that was sent earlier links to a former one.
 async fn serve(request: BrowserRequest, path: Path) -> HttpResult<impl IntoResponse> {
     let (id, image) = companies::read_logo(&request.context, &path.get("slug")?).await?;
     // The response may set the visitor's cookies, so only their own browser may keep it.

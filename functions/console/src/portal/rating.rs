@@ -93,7 +93,7 @@ async fn link_page(portal: PortalContext) -> HttpResult<Response> {
     let chosen = Score::parse(request.query.text("score")).ok();
     let mut form = RatingForm::new(request, request.site_url("/rating"), &ticket, chosen);
     form.form = form.form.with_hidden("token", request.query.text("token"));
-    // A link's score is not saved yet, so the page must not thank for an earlier one.
+    // A score in the link is not saved yet. Showing the thanks for an earlier rating would suggest that it is.
     let card = RatingCard { request, given: ticket.score().filter(|_| chosen.is_none()), form: Some(form) };
     let content = SectionPage::new(request.message("rating-title"), about);
     Ok(portal.render(

@@ -37,7 +37,7 @@ pub struct Form {
     is_in_palette: bool,
     is_advancing: bool,
     cancel_url: Option<String>,
-    /// The digest of each control's original value, by the control's name.
+    /// For a tracked form: the digest of each control's original value, by the control's name.
     digests: Vec<(String, String)>,
 }
 

@@ -9,7 +9,7 @@ use deskless_markdown::{MAX_LINKS, Target, split_ticket_numbers, split_web_addre
 
 use super::Html;
 
-/// A folded quote's markup can be far longer than its text, so a message with more is not folded.
+/// A folded quote's markup can be far longer than its text, so a message with more passages is not folded.
 const MAX_PASSAGES: usize = 100;
 
 const TICKET_PATH: &str = "/app/tickets/";

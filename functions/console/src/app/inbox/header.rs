@@ -20,7 +20,7 @@ pub struct Header {
     pub is_sortable: bool,
     is_beside_ticket: bool,
     search: String,
-    /// Whether a search leaves this list behind, as it does a list of the sidebar. Otherwise it keeps the filters.
+    /// Whether a search drops this list's filters. It does for the lists that have a name, such as "Mine".
     searches_all: bool,
     controls: Vec<Control>,
     /// The parameters that have no control. A search keeps them.

@@ -104,7 +104,7 @@ async fn ticket(request: BrowserRequest, path: Path) -> HttpResult<Response> {
     Ok(page.render_with_channel(&title, &inbox, channel.or(Some(Channel::Ticket(thread.ticket.id)))))
 }
 
-/// Opening a ticket reads it. If that cannot be stored, the ticket is shown all the same.
+/// Opening a ticket marks it as read. A failure is only logged, so that the ticket is still shown.
 async fn mark_read(request: &BrowserRequest, locator: &TicketLocator) -> HttpResult<Option<usize>> {
     let outcome = notifications::mark_ticket_read(&request.context, locator).await;
     Ok(outcome.map_err(HttpError::from).inspect_err(HttpError::log).unwrap_or_default())
@@ -134,7 +134,7 @@ async fn list_tickets(request: &BrowserRequest) -> HttpResult<ListData> {
     Ok(ListData { listing, organization, requester })
 }
 
-/// The list comes with the queue, unless its filter is invalid.
+/// Counts the sidebar's views from the queue that was read with the list. An invalid filter has read none.
 async fn count_views(page: &mut PageContext, tickets: &ListData) -> HttpResult<()> {
     match &tickets.listing {
         Ok(listing) => page.count_views(listing.queue.as_ref()).await,

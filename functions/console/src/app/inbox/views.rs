@@ -1,4 +1,4 @@
-//! Saving the list on show as a view, and the page on which a view is edited.
+//! Saving the current list as a view, and the page on which a view is edited.
 
 use axum::response::Response;
 use axum::routing::{get, post};
@@ -41,7 +41,8 @@ fn name_and_sharing(name: &str, is_shared: bool) -> Vec<Control> {
     ]
 }
 
-/// The list's parameters are in the form's address. If they refine a view, the new one starts from it.
+/// The list's filters are in the query of the form's URL. If they name a saved view, the new view inherits its
+/// filters and order.
 async fn create(page: PageContext) -> HttpResult<FormRedirect> {
     let request = &page.request;
     let filter = filters::from_request(request);
@@ -114,7 +115,7 @@ fn filters_of(view: &View) -> Params {
     view.filters.parameters().fold(Params::default(), |params, (name, value)| params.with(name, value))
 }
 
-/// Both sets of filters as a JSON object. Where they differ, `later` counts.
+/// Both sets of filters as a JSON object. Where they differ, `later` wins.
 fn merge(earlier: &Params, later: &Params) -> Value {
     let pairs = earlier.iter().chain(later.iter());
     pairs.map(|(name, value)| (name.to_owned(), value.into())).collect::<Map<_, _>>().into()

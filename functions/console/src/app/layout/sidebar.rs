@@ -63,6 +63,7 @@ struct Link {
 }
 
 impl NamedList {
+    /// The list with the one filter `name=value`. An empty `name` gives the inbox, which has none.
     fn new(label: &str, icon: &'static str, key: &'static str, name: &str, value: impl ToString) -> Self {
         let filter = Params::default().with(name, value).filtered(|name, _| !name.is_empty());
         Self { label: label.to_owned(), icon, key, filter }

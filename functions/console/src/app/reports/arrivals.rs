@@ -54,7 +54,7 @@ fn busiest_hour(week: &Week) -> Option<String> {
     busiest((0..24).map(|hour| (format!("{hour:02}:00"), week.iter().map(|(_, hours)| hours[hour]).sum())))
 }
 
-/// The first of those with the most tickets.
+/// The name with the most tickets. The first one wins a tie.
 fn busiest(counts: impl Iterator<Item = (String, i64)>) -> Option<String> {
     counts.filter(|(_, count)| *count > 0).min_by_key(|(_, count)| -count).map(|(name, _)| name)
 }

@@ -32,7 +32,7 @@ struct Breakdown {
 
 struct Row {
     name: String,
-    /// Its resolutions, beside those of the row that has the most.
+    /// Its resolved tickets, as a percentage of those of the row that has the most.
     percent: i64,
     cells: Vec<Cell>,
 }

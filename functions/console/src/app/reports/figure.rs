@@ -60,7 +60,7 @@ impl Figure {
         }
     }
 
-    /// Its name under a chart's title, which says the rest.
+    /// Its name in a chart's legend. The chart's title already names the goal.
     pub fn legend(self) -> &'static str {
         match self {
             Self::Median(_) => "Median",
@@ -178,7 +178,7 @@ pub struct Tile {
     pub url: Option<String>,
 }
 
-/// Times are known to within 5%, so they are written with two digits.
+/// Reports know a time only to within 5%, so it is written with about two significant digits.
 fn format_minutes(minutes: f64) -> String {
     let (amount, unit) = match minutes {
         ..1.0 => return format!("{:.0} s", minutes * 60.0),

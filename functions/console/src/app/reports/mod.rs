@@ -31,7 +31,7 @@ const ROWS_CSV_PATH: &str = "/app/reports/rows.csv";
 const ARRIVALS_CSV_PATH: &str = "/app/reports/arrivals.csv";
 /// The ranges that end today and have a link of their own, in days.
 const PRESETS: [i32; 4] = [7, 30, 90, 365];
-/// A longer report is too dear to read again for every change.
+/// A longer report gets no live updates, because reading it again for every change would cost too much.
 const MAX_LIVE_DAYS: i32 = 90;
 
 pub fn routes() -> Routes {

@@ -148,7 +148,7 @@ async fn save(page: PageContext) -> HttpResult<FormRedirect> {
     edit(&page, &fields).await
 }
 
-/// The API calls this a slug, and so does its error message.
+/// Reads the slug. The API's error message says "slug", which the console never does, so it is replaced.
 fn portal_address(form_data: &Params) -> Field<Slug> {
     match Slug::parse(form_data.text("slug")) {
         Err(FieldError::Other(_)) => Field::invalid(

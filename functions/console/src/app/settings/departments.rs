@@ -1,3 +1,5 @@
+//! The settings pages for departments and their members.
+
 use axum::routing::post;
 use deskless_app::companies::members;
 use deskless_app::companies::members::DepartmentRef;

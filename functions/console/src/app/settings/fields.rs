@@ -1,3 +1,5 @@
+//! The settings pages for custom fields.
+
 use deskless_domain::companies::config::custom_field::{
     Datatype, FieldDefinition, FieldInput, FieldVisibility, UiHints, Validation,
 };

@@ -1,3 +1,5 @@
+//! The settings pages for issue types.
+
 use deskless_domain::companies::config::issue_type::{IssueType, IssueTypeInput};
 
 use super::resource_page::ResourcePage;

@@ -1,3 +1,5 @@
+//! The settings pages for mailboxes.
+
 use deskless_domain::companies::config::department::Department;
 use deskless_domain::mail::mailbox::{Mailbox, MailboxInput};
 

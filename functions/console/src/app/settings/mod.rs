@@ -1,4 +1,4 @@
-//! All that an admin sets up.
+//! The settings pages, for admins, owners and superusers.
 
 mod all_companies;
 mod api_keys;

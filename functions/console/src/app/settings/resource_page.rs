@@ -67,7 +67,7 @@ pub fn key_control(key: Option<&ConfigKey>) -> Control {
         .half_width()
 }
 
-/// Enough for every resource of the kinds that there are.
+/// Large enough to list all resources of any of these kinds on one page.
 const PAGE_SIZE: usize = 500;
 
 async fn list<S: ResourcePage>(page: PageContext) -> HttpResult<Response> {

@@ -1,3 +1,5 @@
+//! The settings pages for SLA policies and their business hours.
+
 use deskless_domain::companies::config::custom_field::Datatype;
 use deskless_domain::input::{Field, FieldError};
 use deskless_domain::text::shorten;

@@ -1,3 +1,5 @@
+//! The settings pages for webhooks and their deliveries.
+
 use axum::response::Response;
 use axum::routing::{get, post};
 use deskless_app::integrations::webhooks;

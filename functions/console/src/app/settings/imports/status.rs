@@ -1,4 +1,4 @@
-//! The parts of an import's page that say how far it is, and what its problems are.
+//! The parts of an import's page that show its progress and its problems.
 
 use askama::Template;
 use deskless_domain::integrations::import::job::{ImportJob, ImportState};

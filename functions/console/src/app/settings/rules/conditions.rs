@@ -47,7 +47,8 @@ impl<'a> ConditionMenus<'a> {
         let chooser =
             Control::select(&format!("{path}.field"), "Field", fields).with_empty_option("Choose a field…");
         let operators = field.map_or(Operator::ALL, ConditionField::operators).iter().copied();
-        // A mailbox is chosen from a menu, so only a rule from the API has a part of an address.
+        // A mailbox is chosen from a menu, so "contains" is not offered for it. A rule from the API may use it,
+        // and then keeps it as its only operator.
         let is_mailbox = field == Some(&ConditionField::Ticket(TicketField::Mailbox));
         let operators = operators.filter(|offered| {
             !is_mailbox || (*offered == Operator::Contains) == (op == Some(Operator::Contains))

@@ -20,10 +20,11 @@ use crate::browser::Params;
 use crate::ui::{Control, Form, actions};
 
 const FORM_ID: &str = "rule";
+/// The field that limits how many existing tickets a timed rule may mail about when it is saved.
 pub const MAIL_LIMIT: &str = "max_mailed_tickets";
 const NOTIFY: &str = "actions.notify";
 const GROUPS: [(&str, &str); 2] = [("all", "If all of these are true"), ("any", "And any of these")];
-/// The script puts a row's path in the place of this.
+/// The path of a template row. The script replaces it with the new row's path, such as `all.3`.
 const TEMPLATE_PATH: &str = "ROW";
 
 #[derive(Template)]
@@ -50,6 +51,7 @@ impl RuleForm {
         controls.push(Control::checkbox(MAIL_LIMIT, "Send that mail", false));
         let submit = if is_new { "Create" } else { "Save" };
         let mut form = page.request.form(FORM_ID, url, submit, controls);
+        // The checkbox that lifts the limit appears only after a save has failed on it.
         form.controls.retain(|control| control.name != MAIL_LIMIT || !control.error.is_empty());
 
         let fields = menus.fields();

@@ -76,7 +76,7 @@ fn state_button(request: &BrowserRequest, rule: &Rule, label: &str) -> Form {
     request.button(format!("{PATH}/{}/state", rule.id), label)
 }
 
-/// `mailed_tickets` is the number that the page has told the admin of.
+/// `mailed_tickets` is how many existing tickets the page has warned that the rule will run on.
 fn switch_button(request: &BrowserRequest, rule: &Rule, mailed_tickets: usize) -> Form {
     let button = state_button(request, rule, if rule.enabled { "Turn off" } else { "Turn on" });
     button.with_hidden("enabled", !rule.enabled).with_hidden(MAIL_LIMIT, mailed_tickets)
@@ -157,7 +157,8 @@ async fn save(page: PageContext, path: Path) -> HttpResult<FormRedirect> {
     Ok(page.request.redirect_back().with_flash("Saved."))
 }
 
-/// A rule that would mail more than the admin was told leads to its own page, which gives the number.
+/// If turning a rule on would mail about more tickets than the admin was warned of, it stays off. This then
+/// redirects to the rule's page, which gives the number.
 async fn move_or_switch(request: BrowserRequest, path: Path) -> HttpResult<FormRedirect> {
     let form_data = &request.form_data;
     let id: RuleId = path.get("id")?;
