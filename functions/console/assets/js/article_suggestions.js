@@ -1,6 +1,6 @@
 // @ts-check
 // Shows the articles that match what a customer types as the subject. The server renders the list.
-import { closestTarget, createElement, queryAll } from "./dom.js";
+import { SCRIPT_HEADERS, closestTarget, createElement, queryAll } from "./dom.js";
 
 const TYPING_PAUSE_MS = 250;
 const SUBJECT = "[data-suggest-articles] [name=title]";
@@ -13,7 +13,7 @@ async function suggest(subject) {
   const typed = subject.value;
   const url = subject.closest("[data-suggest-articles]")?.getAttribute("data-suggest-articles");
   const response = await fetch(`${url}?${new URLSearchParams({ search: typed })}`, {
-    headers: { "x-deskless": "script" },
+    headers: SCRIPT_HEADERS,
   });
   const html = response.ok ? await response.text() : "";
   if (subject.value === typed) list.innerHTML = html.trim();

@@ -1,6 +1,9 @@
 // @ts-check
 // Small helpers over the document and the network.
 
+/** With these, the server gives errors as plain text, and keeps the flash message for the next page. */
+export const SCRIPT_HEADERS = { "x-deskless": "script" };
+
 /**
  * @template {Element} T
  * @param {string} selector
@@ -51,7 +54,7 @@ export function showToast(textContent) {
  */
 export async function post(url, fields = {}) {
   const body = new URLSearchParams({ ...fields, csrf: pageData().csrf ?? "" });
-  const response = await fetch(url, { method: "POST", body, headers: { "x-deskless": "script" } });
+  const response = await fetch(url, { method: "POST", body, headers: SCRIPT_HEADERS });
   if (!response.ok) throw new Error(await response.text(), { cause: response.status });
   return response;
 }

@@ -3,7 +3,7 @@
 import { closestTarget, pageData, post, queryAll } from "./dom.js";
 import { refresh } from "./live_parts.js";
 import { navigate } from "./navigation.js";
-import { putFile } from "./put_file.js";
+import { acceptDroppedFiles, putFile } from "./put_file.js";
 
 const POLL_MILLISECONDS = 1000;
 let isUploading = false;
@@ -73,14 +73,6 @@ document.addEventListener("change", (event) => {
   input.value = "";
 });
 
-for (const type of /** @type {const} */ (["dragover", "dragleave", "drop"])) {
-  document.addEventListener(type, (event) => {
-    const [area] = queryAll("[data-import-upload]", HTMLElement);
-    if (!area || !event.dataTransfer?.types.includes("Files")) return;
-    event.preventDefault();
-    area.classList.toggle("dropping", type === "dragover");
-    if (type === "drop") upload(area, [...event.dataTransfer.files]);
-  });
-}
+acceptDroppedFiles("[data-import-upload]", (files, area) => upload(area, [...files]));
 
 addEventListener("beforeunload", (event) => isUploading && event.preventDefault());

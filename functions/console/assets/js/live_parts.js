@@ -1,7 +1,7 @@
 // @ts-check
 // Updating a page in place. A *live part* is an element with `data-live` and an id. It is replaced when the
 // server renders it differently, unless someone is working in it. Each update fires a "refresh" event.
-import { createQueue, pageData, queryAll } from "./dom.js";
+import { SCRIPT_HEADERS, createQueue, pageData, queryAll } from "./dom.js";
 import { enhance, loadScripts } from "./enhance.js";
 import { hasUnsavedChange, restoreUnsaved, stashUnsaved, changedControls } from "./unsaved.js";
 import { captureViewState } from "./view_state.js";
@@ -90,7 +90,7 @@ export const refresh = ({ ticketOnly, takesFlash, prepare } = {}) =>
     const url = new URL(pageData().here ?? "", location.href);
     if (ticketOnly) url.search += `${url.search && "&"}live=ticket`;
     const signal = AbortSignal.timeout(TIMEOUT_MILLISECONDS);
-    const response = await fetch(url, { headers: takesFlash ? {} : { "x-deskless": "script" }, signal });
+    const response = await fetch(url, { headers: takesFlash ? {} : SCRIPT_HEADERS, signal });
     if (response.status >= 500) throw new Error(`The refresh failed with status ${response.status}`);
     const page = await parsePage(response);
     if (!shown?.isConnected) return false;

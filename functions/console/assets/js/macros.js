@@ -1,6 +1,6 @@
 // @ts-check
 // Macros in the composer. A / lists them by name. Choosing one puts its text into the draft and its changes under it.
-import { closestTarget, formFields, post, queryAll, showToast } from "./dom.js";
+import { SCRIPT_HEADERS, closestTarget, formFields, post, queryAll, showToast } from "./dom.js";
 import { draftKey, loadDraft, saveDraft } from "./drafts.js";
 import { Listbox } from "./picker.js";
 import { holdingKeys } from "./typeahead.js";
@@ -27,7 +27,7 @@ const typedName = (textarea) =>
 
 function loadMacros() {
   if (!cache || cache.until < Date.now()) {
-    const macros = fetch("/app/search/macros", { headers: { "x-deskless": "script" } })
+    const macros = fetch("/app/search/macros", { headers: SCRIPT_HEADERS })
       .then((response) => (response.ok ? response.json() : []))
       .catch(() => []);
     cache = { macros, until: Date.now() + CACHE_MILLISECONDS };
@@ -45,11 +45,6 @@ function matching(/** @type {Choice[]} */ macros, /** @type {string} */ typed) {
   return found.sort((a, b) => starts(b) - starts(a)).slice(0, MAX_SHOWN);
 }
 
-function close() {
-  listbox.clear();
-  listbox.element.remove();
-}
-
 /** @param {HTMLTextAreaElement} textarea */
 async function showMatches(textarea) {
   isLoading = true;
@@ -57,7 +52,7 @@ async function showMatches(textarea) {
   isLoading = false;
   const typed = typedName(textarea);
   const found = typed === undefined || document.activeElement !== textarea ? [] : matching(macros, typed);
-  if (found.length === 0) return close();
+  if (found.length === 0) return listbox.close();
   textarea.form?.append(listbox.element);
   listbox.show(found, 0);
 }
@@ -83,7 +78,7 @@ function chooseHighlighted(key) {
 async function insert(macro) {
   const [form, textarea] = [composer(), listbox.field];
   if (!form || !(textarea instanceof HTMLTextAreaElement)) return false;
-  close();
+  listbox.close();
   const { body, visibility, changes } = await fill(form, { ...currentChanges(form), macro: macro.value });
   const typed = typedName(textarea);
   if (!textarea.isConnected || typed === undefined) return false;
@@ -93,7 +88,7 @@ async function insert(macro) {
     queryAll("[name=visibility][value=internal]", HTMLInputElement, form)[0]?.click();
   textarea.focus();
   replaceBeforeCursor(textarea, 0, body);
-  close();
+  listbox.close();
   showChanges(form, changes);
   saveChanges(form);
   return true;
@@ -158,7 +153,7 @@ document.addEventListener("input", (event) => {
   // Text that a script inserts comes with a plain event, and opens no list.
   const isTyped = event instanceof InputEvent;
   if (isTyped && typedName(textarea) !== undefined) listbox.searched = showMatches(textarea);
-  else if (listbox.element.isConnected) close();
+  else if (listbox.element.isConnected) listbox.close();
 });
 
 // The button that leaves a change out has removed its control by now.
@@ -179,15 +174,10 @@ document.addEventListener("sent", (event) => {
 document.addEventListener(
   "keydown",
   (event) => {
-    if (!textareaOf(event) || !(listbox.element.isConnected || isLoading) || event.isComposing) return;
-    if (event.ctrlKey || event.metaKey || event.altKey) return;
-    if (event.key === "Escape") close();
-    else if (["Enter", "Tab"].includes(event.key)) chooseHighlighted(event.key);
-    else if (!listbox.move(event.key)) return;
-    event.preventDefault();
-    event.stopPropagation();
+    if (textareaOf(event) && (listbox.element.isConnected || isLoading))
+      listbox.handleCompletionKey(event, chooseHighlighted);
   },
   true,
 );
 
-document.addEventListener("focusout", (event) => textareaOf(event) && close());
+document.addEventListener("focusout", (event) => textareaOf(event) && listbox.close());

@@ -13,17 +13,12 @@ const composerOf = (event) =>
 const mentionPrefix = (textarea) =>
   /(?:^|[\s(])@([\p{L}\p{N}.+_-]*)$/u.exec(textarea.value.slice(0, textarea.selectionStart))?.[1];
 
-function close() {
-  listbox.clear();
-  listbox.element.remove();
-}
-
 /** @param {import("./picker.js").Choice} colleague */
 function insert({ username }) {
   const textarea = listbox.field;
   if (!(textarea instanceof HTMLTextAreaElement)) return;
   const prefix = mentionPrefix(textarea);
-  if (prefix === undefined) return close();
+  if (prefix === undefined) return listbox.close();
   const end = textarea.selectionStart;
   textarea.setRangeText(`${username} `, end - prefix.length, end, "end");
   textarea.dispatchEvent(new Event("input", { bubbles: true }));
@@ -40,10 +35,10 @@ document.addEventListener("input", (event) => {
   const textarea = composerOf(event);
   if (!textarea) return;
   const prefix = mentionPrefix(textarea);
-  if (prefix === undefined) return close();
+  if (prefix === undefined) return listbox.close();
   listbox.field = textarea;
   listbox.search("/app/search/staff", prefix, (found) => {
-    if (!found?.length) return close();
+    if (!found?.length) return listbox.close();
     textarea.form?.append(listbox.element);
     const colleagues = found
       .slice(0, 6)
@@ -55,15 +50,10 @@ document.addEventListener("input", (event) => {
 document.addEventListener(
   "keydown",
   (event) => {
-    if (!composerOf(event) || !listbox.element.isConnected || event.isComposing) return;
-    if (event.ctrlKey || event.metaKey || event.altKey) return;
-    if (event.key === "Escape") close();
-    else if (["Enter", "Tab"].includes(event.key)) insertHighlighted();
-    else if (!listbox.move(event.key)) return;
-    event.preventDefault();
-    event.stopPropagation();
+    if (composerOf(event) && listbox.element.isConnected)
+      listbox.handleCompletionKey(event, insertHighlighted);
   },
   true,
 );
 
-document.addEventListener("focusout", (event) => composerOf(event) && close());
+document.addEventListener("focusout", (event) => composerOf(event) && listbox.close());

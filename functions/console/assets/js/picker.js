@@ -5,7 +5,7 @@
 // - An input with `data-suggest` lists suggestions for what is typed into it.
 //
 // Either attribute holds the URL to search. A select without a URL searches only its own options.
-import { closestTarget, createElement, queryAll } from "./dom.js";
+import { SCRIPT_HEADERS, closestTarget, createElement, queryAll } from "./dom.js";
 
 /** @typedef {{value: string, label: string, detail?: string, username?: string}} Choice */
 
@@ -99,6 +99,26 @@ export class Listbox {
     this.searched = Promise.resolve();
     this.show([], -1);
   }
+
+  /** Empties the list, and takes it off the page. */
+  close() {
+    this.clear();
+    this.element.remove();
+  }
+
+  /**
+   * Handles a key in a textarea for which the list offers completions.
+   * @param {KeyboardEvent} event
+   * @param {(key: string) => void} chooseHighlighted Runs for Enter and Tab.
+   */
+  handleCompletionKey(event, chooseHighlighted) {
+    if (event.isComposing || event.ctrlKey || event.metaKey || event.altKey) return;
+    if (event.key === "Escape") this.close();
+    else if (["Enter", "Tab"].includes(event.key)) chooseHighlighted(event.key);
+    else if (!this.move(event.key)) return;
+    event.preventDefault();
+    event.stopPropagation();
+  }
 }
 
 /**
@@ -109,7 +129,7 @@ export class Listbox {
 async function fetchChoices(url, text) {
   const address = new URL(url, location.href);
   address.searchParams.set("search", text);
-  const response = await fetch(address, { headers: { "x-deskless": "script" } });
+  const response = await fetch(address, { headers: SCRIPT_HEADERS });
   return response.ok ? response.json() : null;
 }
 

@@ -1,6 +1,6 @@
 // @ts-check
-// What all uploads share: taking files from the clipboard, and sending one to the bucket.
-import { post } from "./dom.js";
+// What all uploads share: taking pasted and dropped files, and sending one to the bucket.
+import { post, queryAll } from "./dom.js";
 import texts from "./texts.js";
 
 /**
@@ -44,4 +44,21 @@ export async function attachFile(target, file, progress) {
  */
 export function pastedFiles({ clipboardData }) {
   return clipboardData?.types.includes("text/plain") ? undefined : clipboardData?.files;
+}
+
+/**
+ * Accepts files that are dropped anywhere on a page that has the element `selector`, and highlights it meanwhile.
+ * @param {string} selector
+ * @param {(files: FileList, area: HTMLElement) => void} onDrop
+ */
+export function acceptDroppedFiles(selector, onDrop) {
+  for (const type of /** @type {const} */ (["dragover", "dragleave", "drop"])) {
+    document.addEventListener(type, (event) => {
+      const [area] = queryAll(selector, HTMLElement);
+      if (!area || !event.dataTransfer?.types.includes("Files")) return;
+      event.preventDefault();
+      area.classList.toggle("dropping", type === "dragover");
+      if (type === "drop") onDrop(event.dataTransfer.files, area);
+    });
+  }
 }

@@ -1,6 +1,6 @@
 // @ts-check
 // The inbox's search box. It suggests tickets and people while someone types.
-import { closestTarget, createElement, formFields, queryAll } from "./dom.js";
+import { SCRIPT_HEADERS, closestTarget, createElement, formFields, queryAll } from "./dom.js";
 import { navigate } from "./navigation.js";
 
 const BOX = "[data-suggestions]";
@@ -46,7 +46,7 @@ function parameters(box) {
 /** @param {HTMLInputElement} box */
 async function suggest(box) {
   const url = `${box.dataset.suggestions}?${parameters(box)}`;
-  const response = await fetch(url, { headers: { "x-deskless": "script" }, signal: request.signal });
+  const response = await fetch(url, { headers: SCRIPT_HEADERS, signal: request.signal });
   const text = await response.text();
   if (document.activeElement !== box) return;
   if (response.ok) list.replaceChildren(...new DOMParser().parseFromString(text, "text/html").body.children);

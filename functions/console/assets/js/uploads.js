@@ -2,7 +2,7 @@
 // Uploads of chosen, dropped or pasted files. They go directly to S3 after their form is submitted.
 import { queryAll, createElement, showToast, closestTarget } from "./dom.js";
 import { draftKey } from "./drafts.js";
-import { attachFile, pastedFiles } from "./put_file.js";
+import { acceptDroppedFiles, attachFile, pastedFiles } from "./put_file.js";
 import texts from "./texts.js";
 
 const MAX_BYTES = 100 * 1024 * 1024;
@@ -119,14 +119,6 @@ document.addEventListener("paste", (event) => {
   if (closestTarget(event, "[data-files]", Element)) add(pastedFiles(event));
 });
 
-for (const type of /** @type {const} */ (["dragover", "dragleave", "drop"])) {
-  document.addEventListener(type, (event) => {
-    const form = queryAll("[data-files]", HTMLElement)[0];
-    if (!form || !event.dataTransfer?.types.includes("Files")) return;
-    event.preventDefault();
-    form.classList.toggle("dropping", type === "dragover");
-    if (type === "drop") add(event.dataTransfer.files);
-  });
-}
+acceptDroppedFiles("[data-files]", add);
 
 addEventListener("beforeunload", (event) => pendingFiles.size > 0 && event.preventDefault());
