@@ -31,7 +31,7 @@ macro_rules! assets {
 /// Name, media type and content.
 const ASSETS: &[(&str, &str, &str)] = assets! {
     styles: "base" "controls" "layout" "inbox" "message" "ticket" "sections" "reports" "imports" "palette" "search" "automation" "portal" "articles";
-    scripts: "main" "dom" "enhance" "navigation" "live_parts" "view_state" "typeahead" "unsaved" "forms" "autosave"
+    scripts: "main" "dom" "enhance" "navigation" "live_parts" "view_state" "key_buffer" "unsaved" "forms" "autosave"
         "socket" "realtime" "presence" "commands" "shortcuts" "palette" "ticket_list" "thread" "snooze"
         "composer" "drafts" "mentions" "uploads" "markdown" "images" "picker" "focus" "put_file" "imports" "search"
         "macros" "rules" "logo" "article_editor" "article_links" "article_suggestions";

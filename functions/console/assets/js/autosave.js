@@ -25,7 +25,7 @@ const PAUSE_MILLISECONDS = 1500;
 const enqueue = createQueue();
 /** @type {WeakMap<Element, string>} The value that was last sent from each field. */
 const sentValues = new WeakMap();
-/** @type {EventTarget | null} The control in which a key is going down. */
+/** @type {EventTarget | null} The control in which a key is being pressed, which may step through its values. */
 let steppingControl = null;
 let pauseTimer = 0;
 
@@ -82,7 +82,8 @@ async function send(form, field, name, value) {
   // The change took away this person's access to the ticket.
   if (next !== common.back && field.isConnected) return navigate(next);
   showToast("Saved.");
-  const prepare = (/** @type {Document} */ page) => settle(field, value, page.getElementById(field.id));
+  const prepare = (/** @type {Document} */ page) =>
+    showServedField(field, value, page.getElementById(field.id));
   try {
     let isShown = false;
     while (!isShown && field.isConnected) isShown = await refresh({ takesFlash: true, prepare });
@@ -112,7 +113,7 @@ const digestOf = (field) => queryAll("[name^='was.']", HTMLInputElement, field)[
  * @param {string} value
  * @param {HTMLElement | null} fresh
  */
-function settle(field, value, fresh) {
+function showServedField(field, value, fresh) {
   if (!fresh) field.remove();
   else if (controlOf(field).value === value) field.replaceWith(fresh);
   else digestOf(field)?.replaceWith(digestOf(fresh)?.cloneNode() ?? "");
@@ -156,7 +157,7 @@ function discard(field) {
   const control = controlOf(field);
   refresh({
     ticketOnly: true,
-    prepare: (page) => settle(field, control.value, page.getElementById(field.id)),
+    prepare: (page) => showServedField(field, control.value, page.getElementById(field.id)),
   }).catch(() => showToast("Check your connection and try again."));
 }
 
@@ -164,7 +165,7 @@ document.addEventListener("change", (event) => {
   const field = closestTarget(event, FIELD, HTMLElement);
   if (!field) return;
   clearTimeout(pauseTimer);
-  if (steppingControl !== event.target) return later(field);
+  if (steppingControl !== event.target) return saveSoon(field);
   field.dataset.state = "pending";
   // Passing through a status would mail the customer, so a pause is not enough there.
   if (controlOf(field).name !== "status")
@@ -172,16 +173,17 @@ document.addEventListener("change", (event) => {
 });
 
 /**
- * A browser may also report a change or a blur while a field is being replaced or moved to the next page.
+ * Saves after the current script has finished. A browser may also report a change or a blur while a field is
+ * being replaced or moved to the next page.
  * @param {HTMLElement} field
  * @param {() => boolean} isWanted
  */
-const later = (field, isWanted = () => true) =>
+const saveSoon = (field, isWanted = () => true) =>
   queueMicrotask(() => field.isConnected && isWanted() && saveIfChanged(field));
 
 document.addEventListener("focusout", (event) => {
   const field = closestTarget(event, FIELD, HTMLElement);
-  if (field) later(field, () => !field.contains(document.activeElement));
+  if (field) saveSoon(field, () => !field.contains(document.activeElement));
 });
 
 document.addEventListener("keydown", (event) => {

@@ -43,7 +43,7 @@ document.addEventListener("sent", (event) => {
     for (const name of ["cc", "bcc"]) saveDraft(copiesKey(composer.ticket, name), "");
 });
 
-/** The ids of the comments on show, oldest first. They sort by age. */
+/** The ids of the comments on the page, oldest first. They sort by age. */
 const shownComments = () =>
   queryAll("#conversation article:not(#entry-opening, #entry-resolution)", HTMLElement).map(({ id }) =>
     id.replace("entry-", ""),
@@ -56,7 +56,8 @@ const lastSeenKey = (draft) => `${draft}:seen`;
 const NO_COMMENT = "-";
 
 /**
- * Saves a draft. A new one also records the last comment on show, so that a later one holds the reply.
+ * Saves a draft. A new draft also records the last comment on the page. The server holds the reply if a
+ * later comment exists.
  * @param {string} draft
  * @param {string} text
  */
@@ -115,7 +116,7 @@ document.addEventListener("input", (event) => {
 });
 
 /**
- * Takes what was sent out of its draft, whichever is on show by now.
+ * Removes the sent text from its draft, even if the composer shows another draft by now.
  * @param {string} draft
  * @param {string} text
  */

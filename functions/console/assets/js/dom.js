@@ -18,7 +18,7 @@ export function queryAll(selector, type, root = document) {
 }
 
 /**
- * The event's target, or its nearest ancestor that fits.
+ * The event's target, or its nearest ancestor that matches `selector`.
  * @template {Element} T
  * @param {Event} event
  * @param {string} selector
@@ -40,7 +40,7 @@ export function createElement(tag, properties) {
   return element;
 }
 
-/** What the server says of the page. */
+/** The data attributes of `#page`: its URL (`here`), the CSRF token and the realtime channels. */
 export const pageData = () => document.getElementById("page")?.dataset ?? {};
 
 /** @param {string} textContent */
@@ -74,7 +74,7 @@ export const formFields = (form, button) =>
   new URLSearchParams([...new FormData(form, button)].map(([name, value]) => [name, `${value}`]));
 
 /**
- * Posts a form. The answer has a `location` if the server accepted it, and is otherwise the form's page.
+ * Posts a form. The response has a `location` if the server accepted it, and is otherwise the form's page.
  * @param {HTMLFormElement} form
  * @param {URLSearchParams} body
  */

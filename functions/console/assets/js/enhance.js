@@ -1,5 +1,8 @@
 // @ts-check
 // Finishes a page that the server rendered: local times, and the scripts that only some pages need.
+//
+// Such a script may export `restore`. It is called after each navigation and each live update, so that the script can
+// put its own state back into the new elements.
 import { queryAll } from "./dom.js";
 import { changedControls } from "./unsaved.js";
 

@@ -4,10 +4,10 @@ import { finishSaving } from "./autosave.js";
 import { closestTarget, createElement, formFields, postForm, queryAll, showToast } from "./dom.js";
 import { clearDrafts, draftKey } from "./drafts.js";
 import { betweenUpdates } from "./live_parts.js";
-import { navigate, readAnswer, showPage } from "./navigation.js";
+import { navigate, readPage, showPage } from "./navigation.js";
 import texts from "./texts.js";
 import { planAdvance } from "./ticket_list.js";
-import { divertTyping, holdingKeys } from "./typeahead.js";
+import { divertTyping, bufferKeysDuring } from "./key_buffer.js";
 import { markSubmitted } from "./unsaved.js";
 
 const hasDraft = () => queryAll("#composer textarea", HTMLTextAreaElement).some(({ value }) => value.trim());
@@ -30,7 +30,7 @@ function planMovingOn(form) {
 }
 
 /**
- * Records what sending the form needs to know of the page, which may change before the answer comes.
+ * Records what sending the form needs to know of the page, which may change before the response comes.
  * @param {HTMLFormElement} form
  * @param {HTMLElement | null} button
  */
@@ -70,7 +70,7 @@ async function sendAndShow({ form, fields, fileCount, moveOn, draft, startPath }
   }
   markSubmitted(form);
   if (!next) {
-    await showPage(() => readAnswer(response));
+    await showPage(() => readPage(response));
     if (moveOn && response.status === 409) divertTyping();
     return false;
   }
@@ -79,7 +79,7 @@ async function sendAndShow({ form, fields, fileCount, moveOn, draft, startPath }
   if (form.id === "bulk") form.reset();
   if (form.dataset.draft) (await import("./composer.js")).clearSentText(draft, fields.get("body") ?? "");
   const uploads = uploadFiles(draft, response.headers.get("x-uploads"));
-  // The next ticket does not wait for the files. They stay in sight until they are up.
+  // The next ticket does not wait for the files. They stay listed until they are uploaded.
   if (!moveOn && fileCount > 0) {
     releaseKeys();
     await uploads;
@@ -116,7 +116,7 @@ document.addEventListener("submit", (event) => {
   event.preventDefault();
   if (form.method === "get") return submitSearch(form, button);
   form.ariaBusy = "true";
-  holdingKeys(Boolean(button?.matches("[data-advance]")), (releaseKeys) =>
+  bufferKeysDuring(Boolean(button?.matches("[data-advance]")), (releaseKeys) =>
     submitForm(form, button, releaseKeys).finally(() => (form.ariaBusy = null)),
   ).catch(() => showToast(texts.notSent));
 });

@@ -11,7 +11,7 @@ const TIMEOUT_MILLISECONDS = 30_000;
 const served = new WeakMap();
 /** @type {WeakMap<Element, Element>} The newer version of each part that was in use when it arrived. */
 const postponed = new WeakMap();
-/** Updates run one at a time, so that an older answer never replaces a newer one. */
+/** Updates run one at a time, so that an older response never replaces a newer one. */
 const enqueue = createQueue();
 
 /**
@@ -44,7 +44,7 @@ const isInUse = (part) =>
   changedControls(part).some((control) => control.name !== "ticket" && !control.closest("dialog"));
 
 /**
- * A part that names its state in `data-live` counts as changed only when that name does.
+ * If `data-live` has a value, the part counts as changed only when that value differs. Otherwise its HTML is compared.
  * @param {HTMLElement} part
  * @param {Element} fresh
  */

@@ -3,7 +3,7 @@
 import { SCRIPT_HEADERS, closestTarget, formFields, post, queryAll, showToast } from "./dom.js";
 import { draftKey, loadDraft, saveDraft } from "./drafts.js";
 import { Listbox } from "./picker.js";
-import { holdingKeys } from "./typeahead.js";
+import { bufferKeysDuring } from "./key_buffer.js";
 
 /** @typedef {import("./picker.js").Choice} Choice */
 
@@ -59,7 +59,7 @@ async function showMatches(textarea) {
 
 /** Keys wait until the text is in, so that a quick Ctrl+Enter does not send the macro's name. @param {Choice} macro */
 function choose(macro) {
-  holdingKeys(true, () => insert(macro)).catch(() => showToast("That macro could not be loaded."));
+  bufferKeysDuring(true, () => insert(macro)).catch(() => showToast("That macro could not be loaded."));
 }
 
 /** Waits for the list, because it may not have arrived yet. If it is empty, Enter starts a line. @param {string} key */
@@ -71,7 +71,7 @@ function chooseHighlighted(key) {
     if (key === "Enter") document.execCommand("insertText", false, "\n");
     return true;
   };
-  holdingKeys(true, task).catch(() => showToast("That macro could not be loaded."));
+  bufferKeysDuring(true, task).catch(() => showToast("That macro could not be loaded."));
 }
 
 /** @param {Choice} macro */

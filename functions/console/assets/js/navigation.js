@@ -4,36 +4,36 @@
 import { pageData, closestTarget, queryAll } from "./dom.js";
 import { enhance, enhanceFirstPage } from "./enhance.js";
 import { parsePage, recordServedParts } from "./live_parts.js";
-import { holdingKeys } from "./typeahead.js";
+import { bufferKeysDuring } from "./key_buffer.js";
 import { carryOverUnsavedFields, stashUnsaved, restoreUnsaved } from "./unsaved.js";
 import { captureViewState } from "./view_state.js";
 
-/** @typedef {{page: Document, ok: boolean}} Answer */
+/** @typedef {{page: Document, ok: boolean}} FetchedPage */
 
-/** Counts navigations, so that a late answer to an earlier one is dropped. */
+/** Counts navigations, so that a late response to an earlier one is dropped. */
 let latestNavigation = 0;
 
 /**
  * @param {Response} response
- * @returns {Promise<Answer>}
+ * @returns {Promise<FetchedPage>}
  */
-export const readAnswer = async (response) => ({ page: await parsePage(response), ok: response.ok });
+export const readPage = async (response) => ({ page: await parsePage(response), ok: response.ok });
 
 /** @param {string} url */
-export const fetchPage = async (url) => readAnswer(await fetch(url));
+export const fetchPage = async (url) => readPage(await fetch(url));
 
 /**
  * Shows the page that `load` gives, unless another navigation starts first. Resolves to whether it did.
- * @param {() => Promise<Answer>} load
+ * @param {() => Promise<FetchedPage>} load
  */
 export async function showPage(load) {
   const navigation = ++latestNavigation;
-  const answer = await load();
-  if (navigation === latestNavigation) swap(answer);
+  const fetched = await load();
+  if (navigation === latestNavigation) swap(fetched);
   return navigation === latestNavigation;
 }
 
-/** @param {Answer} answer */
+/** @param {FetchedPage} fetched */
 function swap({ page, ok }) {
   const [old, fresh] = [document, page].map((root) => root.getElementById("page"));
   if (!old || !fresh) throw new Error("The answer is not a page");
@@ -61,7 +61,7 @@ function swap({ page, ok }) {
 /** @param {string} url */
 export function navigate(url) {
   const isLeaving = new URL(url, location.href).pathname !== location.pathname;
-  return holdingKeys(isLeaving, () => showPage(() => fetchPage(url)).then(() => true)).catch(() =>
+  return bufferKeysDuring(isLeaving, () => showPage(() => fetchPage(url)).then(() => true)).catch(() =>
     location.assign(url),
   );
 }
@@ -86,7 +86,7 @@ export function start() {
   );
   // On the window, so that any other listener can cancel the click first.
   addEventListener("click", followLink);
-  holdingKeys(false, async () => {
+  bufferKeysDuring(false, async () => {
     await enhanceFirstPage();
     document.dispatchEvent(new Event("page"));
     return true;

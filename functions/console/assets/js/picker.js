@@ -217,7 +217,7 @@ function openSelect(select, typed = "") {
 }
 
 /** Text in lower case and without accents. @param {string} text */
-const fold = (text) => text.normalize("NFKD").replace(/\p{M}/gu, "").toLowerCase();
+const normalize = (text) => text.normalize("NFKD").replace(/\p{M}/gu, "").toLowerCase();
 
 /** Shows the select's own options that match at once, and then adds what the server finds. */
 function searchSelect() {
@@ -232,8 +232,10 @@ function searchSelect() {
     status.textContent = url ? "Type to find more." : "";
     return;
   }
-  const words = fold(text).split(/\s+/);
-  const matches = own.filter(({ label }) => words.every((word) => ` ${fold(label)}`.includes(` ${word}`)));
+  const words = normalize(text).split(/\s+/);
+  const matches = own.filter(({ label }) =>
+    words.every((word) => ` ${normalize(label)}`.includes(` ${word}`)),
+  );
   listbox.show(matches, 0);
   status.textContent = url || matches.length ? "" : "No matches.";
   if (!url) return;

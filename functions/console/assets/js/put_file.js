@@ -24,7 +24,7 @@ export function putFile({ url, headers }, file, progress) {
 }
 
 /**
- * Announces a file at `target`, sends it, and completes the upload. Resolves to the answer to that last step.
+ * Starts an upload at the URL `target`, sends the file, and completes the upload. Resolves to the last response.
  * @param {string} target
  * @param {File} file
  * @param {HTMLProgressElement} progress

@@ -2,13 +2,13 @@
 // Moving through the list of tickets, also after the open ticket has left it.
 import { closestTarget, queryAll } from "./dom.js";
 import { fetchPage, showPage } from "./navigation.js";
-import { holdingKeys } from "./typeahead.js";
+import { bufferKeysDuring } from "./key_buffer.js";
 
-/** @typedef {{path: string, after: string[], before: string[]}} Place A row and its neighbours, nearest first. */
+/** @typedef {{path: string, after: string[], before: string[]}} Position A row and its neighbours, nearest first. */
 
-/** @type {Place | null} Where the focused or open ticket last stood. */
-let place = null;
-/** The query string of the list that `place` is in. */
+/** @type {Position | null} Where the focused or open ticket last stood. */
+let position = null;
+/** The query string of the list that `position` is in. */
 let listQuery = location.search;
 let shownPath = "";
 
@@ -30,12 +30,12 @@ function firstListed(paths, root) {
 }
 
 /** @param {HTMLAnchorElement | undefined} link */
-function placeOf(link) {
+function positionOf(link) {
   if (!link) return null;
   const path = pathOf(link);
   const paths = rowLinks().map(pathOf);
   // A reply moves its ticket in the list. The rows that were after it still come next.
-  const former = place?.path === path && link === openLink() ? place : null;
+  const former = position?.path === path && link === openLink() ? position : null;
   const isAfter = (/** @type {string} */ other) =>
     former?.after.includes(other) ||
     (!former?.before.includes(other) && paths.indexOf(other) > paths.indexOf(path));
@@ -43,7 +43,7 @@ function placeOf(link) {
   return { path, after: others.filter(isAfter), before: others.filter((other) => !isAfter(other)).reverse() };
 }
 
-const rememberPlace = () => (place = placeOf(focusedLink() ?? openLink()) ?? place);
+const rememberPosition = () => (position = positionOf(focusedLink() ?? openLink()) ?? position);
 
 /** The list's next page, with no ticket open. */
 function nextPageUrl() {
@@ -53,10 +53,10 @@ function nextPageUrl() {
 
 /** @param {"after" | "before"} direction */
 export function moveInList(direction) {
-  rememberPlace();
-  const nextPage = direction === "after" && place && !firstListed(place.after) && nextPageUrl();
+  rememberPosition();
+  const nextPage = direction === "after" && position && !firstListed(position.after) && nextPageUrl();
   if (nextPage) return moveToPage(nextPage);
-  const nearest = place && [...place[direction], place.path, ...place.before, ...place.after];
+  const nearest = position && [...position[direction], position.path, ...position.before, ...position.after];
   const link = (nearest && firstListed(nearest)) ?? rowLinks()[0];
   const staysPut = link === focusedLink() || (!focusedLink() && link === openLink());
   link?.focus();
@@ -68,7 +68,7 @@ function moveToPage(url) {
   const fetchFirst = document.querySelector(".split") ? fetchFirstTicket : fetchPage;
   // With the focus outside the list, a further j waits for the page too.
   focusedLink()?.blur();
-  holdingKeys(false, async () => {
+  bufferKeysDuring(false, async () => {
     const isShown = await showPage(() => fetchFirst(url));
     if (isShown) rowLinks()[0]?.focus();
     return isShown;
@@ -79,11 +79,11 @@ export const toggleSelection = () =>
   (focusedLink() ?? openLink())?.parentElement?.querySelector("input")?.click();
 
 /**
- * Call this before a change to the open ticket. It returns a function that opens the next ticket in today's
+ * Call this before a change to the open ticket. It returns a function that opens the next ticket in the present
  * order, also from the next page, or else the previous one, or else the list.
  */
 export function planAdvance() {
-  const own = placeOf(openLink()) ?? (place?.path === location.pathname ? place : null);
+  const own = positionOf(openLink()) ?? (position?.path === location.pathname ? position : null);
   const candidates = own ? [...own.after, ...own.before] : [];
   const first = firstListed(candidates)?.getAttribute("href");
   const listUrl = document.getElementById("back-to-list")?.getAttribute("href") ?? "/app";
@@ -117,26 +117,26 @@ async function fetchFirstTicket(listUrl) {
 }
 
 /**
- * Only the first answer after a change has its confirmation, so that is carried over.
- * @param {import("./navigation.js").Answer} first
+ * Only the first page after a change has its flash message, so that is carried over.
+ * @param {import("./navigation.js").FetchedPage} first
  * @param {string} url
  */
 async function fetchInstead(first, url) {
-  const answer = await fetchPage(url);
-  answer.page.getElementById("toast")?.append(...first.page.querySelectorAll("#toast p"));
-  return answer;
+  const second = await fetchPage(url);
+  second.page.getElementById("toast")?.append(...first.page.querySelectorAll("#toast p"));
+  return second;
 }
 
 document.addEventListener("page", () => {
-  // After a reply the ticket stays open, and the list must not follow it to its new place.
+  // After a reply the ticket stays open, and the list must not follow it to its new position.
   if (shownPath !== location.pathname) openLink()?.parentElement?.scrollIntoView({ block: "nearest" });
   shownPath = location.pathname;
-  if (place?.path !== location.pathname || listQuery !== location.search) place = null;
+  if (position?.path !== location.pathname || listQuery !== location.search) position = null;
   listQuery = location.search;
-  rememberPlace();
+  rememberPosition();
 });
-document.addEventListener("refresh", rememberPlace);
-document.addEventListener("focusin", (event) => closestTarget(event, "#rows", Element) && rememberPlace());
+document.addEventListener("refresh", rememberPosition);
+document.addEventListener("focusin", (event) => closestTarget(event, "#rows", Element) && rememberPosition());
 
 function showSelectionCount() {
   const count = document.querySelectorAll("#rows [name=ticket]:checked").length;

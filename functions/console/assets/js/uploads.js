@@ -12,7 +12,7 @@ const MAX_BYTES = 100 * 1024 * 1024;
  * @property {File} file
  * @property {string | undefined} draft A file chosen for a note must not go with a reply.
  * @property {HTMLLIElement} item
- * @property {string} [target] Where it is announced, once its form is sent.
+ * @property {string} [target] The URL that starts its upload. It is set once its form is sent.
  */
 
 /** @type {Set<PendingFile>} */
@@ -20,7 +20,7 @@ const pendingFiles = new Set();
 
 const visibleDraft = () => queryAll("form[data-files]", HTMLFormElement).map(draftKey)[0];
 
-/** A file whose form has been sent stays in sight until it is up. It is listed apart from the next message's. */
+/** A file whose form has been sent stays listed until it is uploaded. It is listed apart from the next message's. */
 const sentList = createElement("ul", { className: "files" });
 
 export function restore() {

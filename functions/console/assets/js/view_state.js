@@ -1,6 +1,6 @@
 // @ts-check
 // What a reader would lose when part of the page is replaced: selected rows, folds, scroll positions and the
-// focus.
+// focus. A *fold* is a `details` element that the reader opens and closes.
 import { queryAll } from "./dom.js";
 
 const rowCheckboxes = () => queryAll("[name=ticket][type=checkbox]", HTMLInputElement);

@@ -1,8 +1,12 @@
 // @ts-check
-// Holds the keys that are pressed while the page is about to change, and replays them on the next page.
+// Buffers the keys that are pressed while the page is about to change, and replays them on the next page.
 //
 // For example, an agent presses j and r and starts to write. The text must go to the next ticket, although it
 // has not arrived yet.
+//
+// - A *pending change* is a navigation or a form whose response is still awaited.
+// - *Stray text* was typed for a field that turned out not to be there. A toast shows it, so that it is not lost.
+// - A *held* reply is one that the server refused because a new message has arrived.
 import { isField, showToast } from "./dom.js";
 
 /**
@@ -16,10 +20,10 @@ const NAMED_KEYS = ["Enter", "Backspace", "Escape"];
 /** After text has lost its field, further keys count as text until the typing pauses for this long. */
 const PAUSE_MILLISECONDS = 1000;
 /** After a longer wait, a shortcut was more likely pressed because nothing happened, and is dropped. */
-const PATIENCE_MILLISECONDS = 8000;
+const MAX_WAIT_MILLISECONDS = 8000;
 
-/** @type {Set<{leftField: Element | null}>} */
-const holds = new Set();
+/** @type {Set<{leavingField: Element | null}>} */
+const pendingChanges = new Set();
 /** @type {Stroke[]} */
 const strokes = [];
 let strayText = "";
@@ -28,22 +32,24 @@ let strayUntil = 0;
 let isWrongField = false;
 
 /**
- * Holds keys until `task` is done. If it fails, returns false or ends the hold early, only their text is replayed.
- * @param {boolean} isLeaving Whether the focused field is about to go. If it stays, typing in it is not held.
- * @param {(release: () => void) => Promise<boolean>} task It may end the hold early by calling `release`.
+ * Buffers keys until `task` is done. If it fails, returns false or releases them early, only their text is replayed.
+ * @param {boolean} isLeaving Whether the focused field is about to go. If it stays, typing in it is not buffered.
+ * @param {(release: () => void) => Promise<boolean>} task It may end the buffering early by calling `release`.
  */
-export async function holdingKeys(isLeaving, task) {
-  const hold = { leftField: isLeaving && isField(document.activeElement) ? document.activeElement : null };
+export async function bufferKeysDuring(isLeaving, task) {
+  const change = {
+    leavingField: isLeaving && isField(document.activeElement) ? document.activeElement : null,
+  };
   const startedAt = performance.now();
   let succeeded = false;
   const release = () => {
-    if (!holds.delete(hold)) return;
-    if (!succeeded || performance.now() - startedAt > PATIENCE_MILLISECONDS) keepOnlyText();
+    if (!pendingChanges.delete(change)) return;
+    if (!succeeded || performance.now() - startedAt > MAX_WAIT_MILLISECONDS) keepOnlyText();
     replay();
   };
   // The held reply is sent again, so what follows is for the next ticket after all.
   if (isLeaving && isWrongField) strayUntil = 0;
-  holds.add(hold);
+  pendingChanges.add(change);
   try {
     succeeded = await task(release);
   } finally {
@@ -72,7 +78,7 @@ function keepOnlyText() {
 
 /** Stops early if a replayed key starts another change of page. */
 function replay() {
-  while (holds.size === 0) {
+  while (pendingChanges.size === 0) {
     const stroke = strokes.shift();
     if (!stroke) return;
     if (stroke.isText && !isField(document.activeElement)) showStrayText(stroke.text);
@@ -119,7 +125,7 @@ function isStrayKey(event, text) {
 }
 
 /** @param {EventTarget | null} target */
-const isLeftField = (target) => [...holds].some(({ leftField }) => leftField === target);
+const isLeavingField = (target) => [...pendingChanges].some(({ leavingField }) => leavingField === target);
 
 /**
  * @param {Event} event
@@ -128,14 +134,14 @@ const isLeftField = (target) => [...holds].some(({ leftField }) => leftField ===
  */
 function intercept(event, key, text) {
   const isStray = isStrayKey(event, text);
-  const isHeld =
-    holds.size > 0 && (strokes.length > 0 || !isField(event.target) || isLeftField(event.target));
-  if (!event.isTrusted || !(isHeld || isStray)) return;
+  const isBuffered =
+    pendingChanges.size > 0 && (strokes.length > 0 || !isField(event.target) || isLeavingField(event.target));
+  if (!event.isTrusted || !(isBuffered || isStray)) return;
   event.preventDefault();
   event.stopImmediatePropagation();
-  const hasLeftField = strokes.some((stroke) => stroke.key.key === "Escape");
+  const followsEscape = strokes.some((stroke) => stroke.key.key === "Escape");
   if (isStray) showStrayText(text);
-  else strokes.push({ key, text, isText: isField(event.target) && !hasLeftField });
+  else strokes.push({ key, text, isText: isField(event.target) && !followsEscape });
 }
 
 addEventListener(
@@ -156,7 +162,7 @@ addEventListener(
   true,
 );
 
-/** Whether all that is awaited is a row's ticket. */
+/** Whether the only pending change is opening a ticket of the list. */
 const canSkipAhead = () =>
   Boolean(document.activeElement?.closest(".split #rows")) &&
   !document.querySelector("[aria-busy]") &&
@@ -166,7 +172,7 @@ const canSkipAhead = () =>
 addEventListener(
   "beforeinput",
   (event) => {
-    if (event.cancelable && event.data && isLeftField(event.target))
+    if (event.cancelable && event.data && isLeavingField(event.target))
       intercept(event, { key: "" }, event.data);
   },
   true,
