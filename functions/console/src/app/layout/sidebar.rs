@@ -83,7 +83,7 @@ impl NamedList {
 
 fn groups(layout: &LayoutData) -> [(&'static str, Vec<NamedList>); 4] {
     let inbox = NamedList::new("Inbox", "inbox", "i", "", "");
-    let all = NamedList::new("All tickets", "log", "a", "status", filters::ANY_STATUS);
+    let all = NamedList::new("All tickets", "list", "a", "status", filters::ANY_STATUS);
     let (to_work_on, others) = match layout.may(Action::WorkTickets) {
         true => (
             vec![
@@ -91,14 +91,14 @@ fn groups(layout: &LayoutData) -> [(&'static str, Vec<NamedList>); 4] {
                 NamedList::new("Needs reply", "reply", "r", "needs_reply", true),
                 NamedList::new("Mine", "user", "m", "assignee", "me"),
                 NamedList::new("Unassigned", "circle", "u", "assignee", "none"),
-                NamedList::new("Due soon", "in_progress", "e", "due_soon", true),
+                NamedList::new("Due soon", "clock", "e", "due_soon", true),
             ],
             vec![
                 NamedList::new("Waiting", "pause", "w", "waiting", true),
                 NamedList::new("Snoozed", "moon", "z", "snoozed", true),
                 NamedList::new("Collaborating", "users", "c", "collaborator", "me"),
                 all,
-                NamedList::new("Spam", "closed", "", "spam", true),
+                NamedList::new("Spam", "archive", "", "spam", true),
             ],
         ),
         false => (vec![inbox, all], Vec::new()),
