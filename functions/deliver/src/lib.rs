@@ -81,12 +81,8 @@ impl MailTransport for MailSender {
     fn send(&self, mail: OutgoingMail) -> BoxFuture<'_, Result<String, SendError>> {
         Box::pin(async move {
             let message = message::compose(&self.from, &mail)?;
-            let own_id = message
-                .headers()
-                .get_raw("Message-ID")
-                .unwrap_or_default()
-                .trim_matches(['<', '>'])
-                .to_owned();
+            let header = message.headers().get_raw("Message-ID").unwrap_or_default();
+            let own_id = header.trim_matches(['<', '>']).to_owned();
             Ok(self.transport.send(message).await?.unwrap_or(own_id))
         })
     }

@@ -42,23 +42,27 @@ impl Transport {
     /// Sends the message. Returns the new `Message-ID` if SES replaced ours.
     pub async fn send(&self, message: Message) -> Result<Option<String>, SendError> {
         match self {
-            Self::Smtp(smtp) => match tokio::time::timeout(TIMEOUT, smtp.send(message)).await {
-                // SES also replaces the id of what it takes by SMTP, and answers with the new one.
-                Ok(Ok(answer)) => Ok(answer
-                    .first_line()
-                    .and_then(|line| line.strip_prefix("Ok "))
-                    .filter(|id| is_ses_id(id))
-                    .map(|id| ses_id(id, "email"))),
-                Ok(Err(error)) => Err(smtp_failure(&error)),
-                Err(_) => Err(SendError::transient("the mail server did not answer in time")),
-            },
-            Self::Outbox(folder) => write_to_outbox(folder, &message.formatted())
-                .await
-                .map(|()| None)
-                .map_err(SendError::transient),
+            Self::Smtp(smtp) => send_by_smtp(smtp, message).await,
+            Self::Outbox(folder) => {
+                write_to_outbox(folder, &message.formatted()).await.map_err(SendError::transient)?;
+                Ok(None)
+            }
             Self::Ses(ses) => ses.send(&message).await,
         }
     }
+}
+
+async fn send_by_smtp(
+    smtp: &AsyncSmtpTransport<Tokio1Executor>,
+    message: Message,
+) -> Result<Option<String>, SendError> {
+    let Ok(outcome) = tokio::time::timeout(TIMEOUT, smtp.send(message)).await else {
+        return Err(SendError::transient("the mail server did not answer in time"));
+    };
+    let response = outcome.map_err(|error| smtp_failure(&error))?;
+    // SES also replaces the id of a message that it gets by SMTP, and responds with the new one.
+    let new_id = response.first_line().and_then(|line| line.strip_prefix("Ok "));
+    Ok(new_id.filter(|id| is_ses_id(id)).map(|id| ses_id(id, "email")))
 }
 
 fn smtp_failure(error: &lettre::transport::smtp::Error) -> SendError {
