@@ -68,21 +68,27 @@ async fn register(
 ) -> HttpResult<Created<AccountTokens>> {
     let AccountRegistration { email, password, first_name, last_name, phone, role, company } = body;
     let mut profile = ProfileFields { email, first_name, last_name, phone, ..ProfileFields::default() };
-    let named_role = role.get().cloned().flatten();
-    let no_company = company.is_absent() || company.get() == Some(&None);
-    let signup_role = match named_role.as_deref() {
-        None if role.get().is_none() && !role.is_absent() => SignupRole::NotAllowed,
-        Some("user") => SignupRole::User,
-        None if no_company => SignupRole::User,
-        Some("owner") | None => SignupRole::Owner(Box::new(company_fields(&company))),
-        Some(_) => SignupRole::NotAllowed,
-    };
+    let signup_role = signup_role(&role, &company);
     if let SignupRole::User = signup_role {
         profile.organization = company;
     }
     let new_user =
         NewUser { profile, password: password.and_then(require_mixed_characters), ..NewUser::default() };
-    Ok(created(companies::sign_up(&context, &new_user, &signup_role, AuthChannel::Account).await?.0.into()))
+    let (tokens, _) = companies::sign_up(&context, &new_user, &signup_role, AuthChannel::Account).await?;
+    Ok(created(tokens.into()))
+}
+
+/// A `role` that is neither `user` nor `owner` is not allowed, even if it is not a string.
+fn signup_role(role: &Field<Option<String>>, company: &Field<Option<Organization>>) -> SignupRole {
+    let is_role_invalid = role.get().is_none() && !role.is_absent();
+    let has_no_company = company.is_absent() || company.get() == Some(&None);
+    match role.get().and_then(|name| name.as_deref()) {
+        None if is_role_invalid => SignupRole::NotAllowed,
+        Some("user") => SignupRole::User,
+        None if has_no_company => SignupRole::User,
+        Some("owner") | None => SignupRole::Owner(Box::new(company_fields(company))),
+        Some(_) => SignupRole::NotAllowed,
+    }
 }
 
 /// The fields of the new owner's company. Any validation error of `company` is put on the name, so that it is

@@ -50,7 +50,8 @@ async fn register(NoAuth(context): NoAuth, Body(body): Body<SignUp>) -> HttpResu
     let profile =
         ProfileFields { email, username, name, first_name, last_name, phone, ..ProfileFields::default() };
     let new_user = NewUser { profile, password, ..NewUser::default() };
-    Ok(created(companies::sign_up(&context, &new_user, &SignupRole::User, AuthChannel::V1).await?.0.into()))
+    let (tokens, _) = companies::sign_up(&context, &new_user, &SignupRole::User, AuthChannel::V1).await?;
+    Ok(created(tokens.into()))
 }
 
 /// Sign in

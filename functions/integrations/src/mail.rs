@@ -1,7 +1,7 @@
 //! The route at which any mail server can deliver mail, and the routes of the quarantine.
 
 use axum::body::Bytes;
-use axum::extract::{Query as Pairs, Request};
+use axum::extract::{Query as QueryPairs, Request};
 use axum::http::StatusCode;
 use deskless_app::mail::inbound::{Envelope, MAX_POSTED_BYTES};
 use deskless_app::mail::quarantine::QuarantinedMailView;
@@ -84,26 +84,27 @@ impl RawMail {
 async fn receive_mail(
     RequireAuth(context): RequireAuth,
     Query(InCompany { company }): Query<InCompany>,
-    Pairs(pairs): Pairs<Vec<(String, String)>>,
+    QueryPairs(parameters): QueryPairs<Vec<(String, String)>>,
     request: Request,
 ) -> HttpResult<Json<ReceivedMail>> {
-    let given = |wanted| {
-        pairs
-            .iter()
-            .filter(move |(name, _)| name == wanted)
-            .map(|(_, value)| value.trim().trim_matches(['<', '>']))
-    };
-    let envelope = Envelope {
-        // A plus sign that was not escaped arrives as a space.
-        recipients: given("recipient")
-            .filter(|address| !address.is_empty())
-            .map(|address| address.replace(' ', "+"))
-            .collect(),
-        has_no_sender: given("sender").any(|sender| !sender.contains('@')),
-        ..Envelope::default()
-    };
+    let envelope = envelope_from(&parameters);
     let RawMail(raw) = RawMail::read(request).await?;
     Ok(Json(inbound::post(&context, &company, &envelope, raw).await?.into()))
+}
+
+/// Reads the `recipient` and `sender` parameters. Each may be repeated, and may be in angle brackets.
+fn envelope_from(parameters: &[(String, String)]) -> Envelope {
+    let mut envelope = Envelope::default();
+    for (name, value) in parameters {
+        let address = value.trim().trim_matches(['<', '>']);
+        match name.as_str() {
+            // A plus sign that was not escaped arrives as a space.
+            "recipient" if !address.is_empty() => envelope.recipients.push(address.replace(' ', "+")),
+            "sender" if !address.contains('@') => envelope.has_no_sender = true,
+            _ => {}
+        }
+    }
+    envelope
 }
 
 #[derive(Serialize, ToSchema)]
