@@ -22,13 +22,13 @@ use uuid::Uuid;
 use crate::bodies::{Login, Refresh};
 
 pub fn api() -> Api {
-    let taken = ErrorOverride(|error| {
+    let registration_errors = ErrorOverride(|error| {
         error
             .is_duplicate_value("email")
             .then_some((StatusCode::BAD_REQUEST, "Company with this email already exists"))
     });
     Api::new()
-        .merge(taken.wrap(routes!(register_company)))
+        .merge(registration_errors.wrap(routes!(register_company)))
         .routes(routes!(login_company))
         .routes(routes!(company_profile))
         .merge(ErrorOverride(|error| error.if_unauthorized("Invalid refresh token")).wrap(routes!(refresh)))

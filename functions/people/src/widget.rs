@@ -24,37 +24,38 @@ use utoipa::ToSchema;
 use uuid::Uuid;
 
 pub fn api() -> Api {
-    let guest = ErrorOverride(|error| match error.status() {
+    let guest_errors = ErrorOverride(|error| match error.status() {
         status if status.is_server_error() => {
             Some((status, "Failed to create guest session: a server error occurred"))
         }
-        _ => error.if_not_found("Company not found"),
+        _ => if_company_not_found(error),
     });
-    let conversion = ErrorOverride(|error| match error {
-        // A guest's own token, after the session has run out or been deleted.
-        HttpError::App(Error::Unauthenticated(Unauthenticated::Gone)) => {
-            Some((StatusCode::NOT_FOUND, "Guest session not found or expired"))
-        }
-        _ => if_email_taken(error).or(error.if_unauthorized("Invalid guest session")),
+    let registration_errors = ErrorOverride(|error| if_email_taken(error).or(if_company_not_found(error)));
+    let conversion_errors = ErrorOverride(|error| {
+        if_caller_is_gone(error, "Guest session not found or expired")
+            .or(if_email_taken(error))
+            .or(error.if_unauthorized("Invalid guest session"))
     });
-    let profile = ErrorOverride(|error| {
-        matches!(error, HttpError::App(Error::Unauthenticated(Unauthenticated::Gone)))
-            .then_some((StatusCode::NOT_FOUND, "User not found"))
-    });
+    let profile_errors = ErrorOverride(|error| if_caller_is_gone(error, "User not found"));
+    let session_errors = ErrorOverride(|error| error.if_unauthorized("Session expired or invalid"));
     Api::new()
-        .merge(guest.wrap(routes!(create_guest)))
-        .merge(
-            ErrorOverride(|error| if_email_taken(error).or(error.if_not_found("Company not found")))
-                .wrap(routes!(register_user)),
-        )
-        .merge(conversion.wrap(routes!(convert_guest)))
-        .merge(profile.wrap(routes!(read_profile)))
-        .merge(
-            ErrorOverride(|error| error.if_unauthorized("Session expired or invalid"))
-                .wrap(routes!(check_session)),
-        )
-        .merge(ErrorOverride(|error| error.if_not_found("Company not found")).wrap(routes!(company_info)))
+        .merge(guest_errors.wrap(routes!(create_guest)))
+        .merge(registration_errors.wrap(routes!(register_user)))
+        .merge(conversion_errors.wrap(routes!(convert_guest)))
+        .merge(profile_errors.wrap(routes!(read_profile)))
+        .merge(session_errors.wrap(routes!(check_session)))
+        .merge(ErrorOverride(if_company_not_found).wrap(routes!(company_info)))
         .routes(routes!(users_health))
+}
+
+fn if_company_not_found(error: &HttpError) -> Option<(StatusCode, &'static str)> {
+    error.if_not_found("Company not found")
+}
+
+/// The token is genuine, but its person no longer exists. An example is a guest whose session has expired.
+fn if_caller_is_gone(error: &HttpError, detail: &'static str) -> Option<(StatusCode, &'static str)> {
+    matches!(error, HttpError::App(Error::Unauthenticated(Unauthenticated::Gone)))
+        .then_some((StatusCode::NOT_FOUND, detail))
 }
 
 fn if_email_taken(error: &HttpError) -> Option<(StatusCode, &'static str)> {
@@ -103,12 +104,12 @@ struct GuestSession {
 
 impl From<&Person> for GuestSession {
     fn from(guest: &Person) -> Self {
-        let visit = guest.guest_info.clone().unwrap_or_default();
+        let client = guest.guest_info.clone().unwrap_or_default();
         Self {
             session_id: guest.id.uuid(),
             company_id: guest.company.map(CompanyId::uuid),
-            ip_address: visit.ip_address.into(),
-            user_agent: visit.user_agent.into(),
+            ip_address: client.ip_address.into(),
+            user_agent: client.user_agent.into(),
             created_at: without_time_zone(guest.created_at),
             converted: None,
         }
@@ -133,6 +134,11 @@ struct GuestCreated {
     tokens: WidgetTokens,
 }
 
+/// A value that the request itself gives. An invalid one is left out, because the caller did not send it as a field.
+fn from_request(text: Option<&str>) -> Field<ClientValue> {
+    Field::optional("", text.and_then(|text| ClientValue::parse(text).ok()))
+}
+
 /// Start a guest session, which lasts 24 hours
 #[utoipa::path(post, path = "/users/guest/create", security(()), request_body = NewGuest, responses((status = 201, body = GuestCreated)))]
 async fn create_guest(
@@ -140,17 +146,12 @@ async fn create_guest(
     headers: HeaderMap,
     Body(body): Body<NewGuest>,
 ) -> HttpResult<Created<GuestCreated>> {
-    let observed = |text: Option<&str>| {
-        text.and_then(|text| ClientValue::parse(text).ok())
-            .map(|text| Field::given("", text))
-            .unwrap_or_default()
-    };
+    let address = context.address.to_string();
+    let user_agent = headers.get(header::USER_AGENT).and_then(|agent| agent.to_str().ok());
     let fields = GuestFields {
         company: body.company_id,
-        ip_address: body.ip_address.or(observed(Some(&context.address.to_string()))),
-        user_agent: body
-            .user_agent
-            .or(observed(headers.get(header::USER_AGENT).and_then(|agent| agent.to_str().ok()))),
+        ip_address: body.ip_address.or(from_request(Some(&address))),
+        user_agent: body.user_agent.or(from_request(user_agent)),
     };
     let session = visitors::create_guest(&context, &fields, AuthChannel::Widget).await?;
     let message = "Guest session created successfully";
@@ -181,17 +182,17 @@ impl ContactSignedIn {
     }
 }
 
+fn contact_profile(email: Field<Email>, name: Field<FullName>) -> ProfileFields {
+    ProfileFields { email, name: name.and_then(FullName::non_blank), ..ProfileFields::default() }
+}
+
 /// Register a contact of a company
 #[utoipa::path(post, path = "/users/register", security(()), request_body = NewContact, responses((status = 201, body = ContactSignedIn)))]
 async fn register_user(
     NoAuth(context): NoAuth,
     Body(body): Body<NewContact>,
 ) -> HttpResult<Created<ContactSignedIn>> {
-    let profile = ProfileFields {
-        email: body.email,
-        name: body.name.and_then(FullName::non_blank),
-        ..ProfileFields::default()
-    };
+    let profile = contact_profile(body.email, body.name);
     let session =
         visitors::register_contact(&context, &body.company_id, &profile, AuthChannel::Widget).await?;
     Ok(created(ContactSignedIn::new("User registered successfully", session, None)))
@@ -210,11 +211,7 @@ async fn convert_guest(
     RequireAuth(context): RequireAuth,
     Body(body): Body<Conversion>,
 ) -> HttpResult<Json<ContactSignedIn>> {
-    let profile = ProfileFields {
-        email: body.email,
-        name: body.name.and_then(FullName::non_blank),
-        ..ProfileFields::default()
-    };
+    let profile = contact_profile(body.email, body.name);
     let session = visitors::convert_guest(&context, &profile, AuthChannel::Widget).await?;
     let bonus = Some("Your chat history has been preserved!");
     Ok(Json(ContactSignedIn::new("Guest converted to user successfully", session, bonus)))
