@@ -1,29 +1,19 @@
+//! Creating, reading, editing and deleting one ticket. The modules have the other routes of the v1 API.
+
 mod field_filters;
 mod list;
 mod macros;
 mod satisfaction;
 mod ticket;
+mod timeline;
 mod triage;
 mod views;
 
 use axum::http::StatusCode;
-use deskless_app::tickets::{NewTicket, TicketEdit, WithConfig};
+use deskless_app::tickets::{NewTicket, TicketEdit};
 use deskless_app::{notifications, tickets};
-use deskless_domain::events;
-use deskless_domain::events::FieldName;
-use deskless_domain::id::PersonId;
-use deskless_domain::time::Time;
-use deskless_http::wire::event::Event;
 use deskless_http::wire::ticket_body::TicketBody;
-use deskless_http::{
-    Api, Body, CursorPagination, HttpResult, Idempotent, Json, OptionalAuth, Page, Path, RequireAuth, routes,
-};
-use serde::Serialize;
-use serde_json::Value;
-use utoipa::ToSchema;
-use uuid::Uuid;
-
-use deskless_http::IfMatch;
+use deskless_http::{Api, Body, HttpResult, Idempotent, IfMatch, OptionalAuth, Path, RequireAuth, routes};
 use ticket::{TicketDetail, WithETag};
 
 pub fn api() -> Api {
@@ -31,12 +21,11 @@ pub fn api() -> Api {
         .routes(routes!(create_ticket))
         .routes(routes!(read_ticket, update_ticket, delete_ticket))
         .routes(routes!(mark_ticket_read, mark_ticket_unread))
-        .routes(routes!(list_events))
-        .routes(routes!(list_assignments))
         .routes(routes!(replace_public_id))
         .routes(routes!(use_original_sender))
         .merge(macros::api())
         .merge(satisfaction::api())
+        .merge(timeline::api())
         .merge(triage::api())
         .merge(views::api())
 }
@@ -138,51 +127,4 @@ async fn replace_public_id(RequireAuth(context): RequireAuth, path: Path) -> Htt
 )]
 async fn use_original_sender(RequireAuth(context): RequireAuth, path: Path) -> HttpResult<WithETag> {
     Ok(WithETag(tickets::use_original_sender(&context, &path.ticket()?).await?))
-}
-
-/// Read a ticket's timeline, oldest first
-#[utoipa::path(get, path = "/api/v1/tickets/{ticket}/events", security((), ("bearer" = [])), params(CursorPagination), responses((status = 200, body = Page<Event>)))]
-async fn list_events(
-    OptionalAuth(context): OptionalAuth,
-    path: Path,
-    CursorPagination(page_request): CursorPagination,
-) -> HttpResult<Json<Page<Event>>> {
-    Ok(Json(tickets::timeline(&context, &path.ticket()?, None, &page_request).await?.into()))
-}
-
-#[derive(Serialize, ToSchema)]
-struct Assignment {
-    id: Uuid,
-    /// Null where the ticket was left unassigned.
-    assignee_id: Option<Uuid>,
-    previous_assignee_id: Option<Uuid>,
-    /// Null where the assignee had left.
-    assigned_by_user_id: Option<Uuid>,
-    created_at: Time,
-}
-
-impl From<WithConfig<events::Event>> for Assignment {
-    fn from(WithConfig { record: event, .. }: WithConfig<events::Event>) -> Self {
-        let change = event.details.change(FieldName::Assignee);
-        let id = |value: &Value| value.as_str()?.parse().ok();
-        Self {
-            id: event.id.uuid(),
-            assignee_id: change.and_then(|change| id(&change.to)),
-            previous_assignee_id: change.and_then(|change| id(&change.from)),
-            assigned_by_user_id: event.actor.person().map(PersonId::uuid),
-            created_at: event.at,
-        }
-    }
-}
-
-/// Read who has had a ticket, oldest first
-#[utoipa::path(get, path = "/api/v1/tickets/{ticket}/assignments", params(CursorPagination), responses((status = 200, body = Page<Assignment>)))]
-async fn list_assignments(
-    RequireAuth(context): RequireAuth,
-    path: Path,
-    CursorPagination(page_request): CursorPagination,
-) -> HttpResult<Json<Page<Assignment>>> {
-    Ok(Json(
-        tickets::timeline(&context, &path.ticket()?, Some(FieldName::Assignee), &page_request).await?.into(),
-    ))
 }
