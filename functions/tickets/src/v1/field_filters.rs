@@ -2,6 +2,7 @@
 
 use axum::extract::FromRequestParts;
 use axum::http::request::Parts;
+use deskless_app::tickets::FIELD_PREFIX;
 use deskless_http::request_fields::FieldSchema;
 use deskless_http::{HttpError, query_pairs};
 use serde_json::json;
@@ -16,7 +17,8 @@ impl<S: Sync> FromRequestParts<S> for FieldFilters {
 
     async fn from_request_parts(parts: &mut Parts, _: &S) -> Result<Self, HttpError> {
         let given = query_pairs(parts).filter(|(_, value)| !value.is_empty());
-        let fields = given.filter_map(|(name, value)| Some((name.strip_prefix("field.")?.to_owned(), value)));
+        let fields =
+            given.filter_map(|(name, value)| Some((name.strip_prefix(FIELD_PREFIX)?.to_owned(), value)));
         Ok(Self(fields.collect()))
     }
 }

@@ -21,6 +21,7 @@ pub fn api() -> Api {
     Api::new().routes(routes!(list_tickets)).routes(routes!(list_my_collaborations))
 }
 
+// The query parameters of `TicketQuery`, with their descriptions for the OpenAPI document.
 fields! {
     struct Filters {
         /// A slug. By default staff get their company's tickets, and a customer their own with every company.
@@ -79,7 +80,7 @@ fields! {
 }
 
 impl Filters {
-    fn with_fields(self, FieldFilters(fields): FieldFilters) -> TicketQuery {
+    fn into_query(self, FieldFilters(fields): FieldFilters) -> TicketQuery {
         TicketQuery {
             company: self.company,
             view: self.view,
@@ -125,22 +126,17 @@ async fn list_tickets(
     fields: FieldFilters,
     CursorPagination(page_request): CursorPagination,
 ) -> HttpResult<Json<Page<Ticket>>> {
-    Ok(Json(tickets::list(&context, &filters.with_fields(fields), &page_request).await?.into()))
+    Ok(Json(tickets::list(&context, &filters.into_query(fields), &page_request).await?.into()))
 }
 
 /// List the tickets that the caller collaborates on, newest first
 #[utoipa::path(get, path = "/api/v1/tickets/my-collaborations", params(Filters, FieldFilters, CursorPagination), responses((status = 200, body = Page<Ticket>)))]
 async fn list_my_collaborations(
-    context: RequireAuth,
+    auth: RequireAuth,
     Query(filters): Query<Filters>,
     fields: FieldFilters,
-    paged: CursorPagination,
+    pagination: CursorPagination,
 ) -> HttpResult<Json<Page<Ticket>>> {
-    list_tickets(
-        context,
-        Query(Filters { collaborator: Field::given("collaborator", PersonChoice::Me), ..filters }),
-        fields,
-        paged,
-    )
-    .await
+    let filters = Filters { collaborator: Field::given("collaborator", PersonChoice::Me), ..filters };
+    list_tickets(auth, Query(filters), fields, pagination).await
 }
