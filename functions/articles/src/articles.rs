@@ -142,10 +142,10 @@ async fn list_articles(
 )]
 async fn create_article(
     RequireAuth(context): RequireAuth,
-    Query(at): Query<InCompany>,
+    Query(query): Query<InCompany>,
     Body(body): Body<ArticleBody>,
 ) -> HttpResult<(StatusCode, Response)> {
-    Ok((StatusCode::CREATED, with_etag(articles::save(&context, &at.company, None, &body.into()).await?)))
+    Ok((StatusCode::CREATED, with_etag(articles::save(&context, &query.company, None, &body.into()).await?)))
 }
 
 /// Read an article
@@ -156,9 +156,9 @@ async fn create_article(
 async fn read_article(
     OptionalAuth(context): OptionalAuth,
     path: Path,
-    Query(at): Query<InCompany>,
+    Query(query): Query<InCompany>,
 ) -> HttpResult<Response> {
-    let company = readers_company(&context, at.company);
+    let company = readers_company(&context, query.company);
     Ok(with_etag(articles::read(&context, &company, path.get("id")?).await?))
 }
 
@@ -171,12 +171,12 @@ async fn read_article(
 async fn update_article(
     RequireAuth(context): RequireAuth,
     path: Path,
-    Query(at): Query<InCompany>,
+    Query(query): Query<InCompany>,
     IfMatch(expected): IfMatch,
     Body(body): Body<ArticleBody>,
 ) -> HttpResult<Response> {
     let fields = ArticleFields { expected, ..body.into() };
-    Ok(with_etag(articles::save(&context, &at.company, Some(path.get("id")?), &fields).await?))
+    Ok(with_etag(articles::save(&context, &query.company, Some(path.get("id")?), &fields).await?))
 }
 
 /// Delete one's own article, or as an admin anyone's
@@ -187,10 +187,10 @@ async fn update_article(
 async fn delete_article(
     RequireAuth(context): RequireAuth,
     path: Path,
-    Query(at): Query<InCompany>,
+    Query(query): Query<InCompany>,
     IfMatch(expected): IfMatch,
 ) -> HttpResult<StatusCode> {
-    articles::delete(&context, &at.company, path.get("id")?, &expected).await?;
+    articles::delete(&context, &query.company, path.get("id")?, &expected).await?;
     Ok(StatusCode::NO_CONTENT)
 }
 
@@ -210,10 +210,10 @@ fields! {
 async fn vote_on_article(
     OptionalAuth(context): OptionalAuth,
     path: Path,
-    Query(at): Query<InCompany>,
+    Query(query): Query<InCompany>,
     Body(body): Body<VoteBody>,
 ) -> HttpResult<StatusCode> {
-    let company = readers_company(&context, at.company);
+    let company = readers_company(&context, query.company);
     articles::vote(&context, &company, path.get("id")?, &body.helpful, None).await?;
     Ok(StatusCode::NO_CONTENT)
 }

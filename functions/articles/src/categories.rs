@@ -65,10 +65,10 @@ impl From<ArticleCategoryBody> for CategoryFields {
 )]
 async fn list_article_categories(
     OptionalAuth(context): OptionalAuth,
-    Query(at): Query<InCompany>,
+    Query(query): Query<InCompany>,
     CursorPagination(page_request): CursorPagination,
 ) -> HttpResult<Json<Page<ArticleCategory>>> {
-    let company = readers_company(&context, at.company);
+    let company = readers_company(&context, query.company);
     Ok(Json(categories::list(&context, &company, &page_request).await?.into()))
 }
 
@@ -79,10 +79,10 @@ async fn list_article_categories(
 )]
 async fn create_article_category(
     RequireAuth(context): RequireAuth,
-    Query(at): Query<InCompany>,
+    Query(query): Query<InCompany>,
     Body(body): Body<ArticleCategoryBody>,
 ) -> HttpResult<Created<ArticleCategory>> {
-    Ok(created(categories::save(&context, &at.company, None, &body.into()).await?.into()))
+    Ok(created(categories::save(&context, &query.company, None, &body.into()).await?.into()))
 }
 
 /// Read a category
@@ -93,9 +93,9 @@ async fn create_article_category(
 async fn read_article_category(
     OptionalAuth(context): OptionalAuth,
     path: Path,
-    Query(at): Query<InCompany>,
+    Query(query): Query<InCompany>,
 ) -> HttpResult<Json<ArticleCategory>> {
-    let company = readers_company(&context, at.company);
+    let company = readers_company(&context, query.company);
     Ok(Json(categories::read(&context, &company, path.get("id")?).await?.into()))
 }
 
@@ -107,10 +107,10 @@ async fn read_article_category(
 async fn update_article_category(
     RequireAuth(context): RequireAuth,
     path: Path,
-    Query(at): Query<InCompany>,
+    Query(query): Query<InCompany>,
     Body(body): Body<ArticleCategoryBody>,
 ) -> HttpResult<Json<ArticleCategory>> {
-    Ok(Json(categories::save(&context, &at.company, Some(path.get("id")?), &body.into()).await?.into()))
+    Ok(Json(categories::save(&context, &query.company, Some(path.get("id")?), &body.into()).await?.into()))
 }
 
 /// Delete a category, and keep its articles
@@ -118,8 +118,8 @@ async fn update_article_category(
 async fn delete_article_category(
     RequireAuth(context): RequireAuth,
     path: Path,
-    Query(at): Query<InCompany>,
+    Query(query): Query<InCompany>,
 ) -> HttpResult<StatusCode> {
-    categories::delete(&context, &at.company, path.get("id")?).await?;
+    categories::delete(&context, &query.company, path.get("id")?).await?;
     Ok(StatusCode::NO_CONTENT)
 }

@@ -74,10 +74,10 @@ impl From<FileView> for ArticleAttachment {
 async fn list_article_files(
     OptionalAuth(context): OptionalAuth,
     path: Path,
-    Query(at): Query<InCompany>,
+    Query(query): Query<InCompany>,
     CursorPagination(page_request): CursorPagination,
 ) -> HttpResult<Json<Page<ArticleAttachment>>> {
-    let company = readers_company(&context, at.company);
+    let company = readers_company(&context, query.company);
     Ok(Json(files::list(&context, &company, path.get("id")?, &page_request).await?.into()))
 }
 
@@ -107,11 +107,11 @@ struct AnnouncedArticleAttachment {
 async fn announce_article_file(
     RequireAuth(context): RequireAuth,
     path: Path,
-    Query(at): Query<InCompany>,
+    Query(query): Query<InCompany>,
     Body(body): Body<NewArticleAttachment>,
 ) -> HttpResult<Created<AnnouncedArticleAttachment>> {
     let fields = FileFields { filename: body.filename, mime_type: body.mime_type, size: body.size_bytes };
-    let (file, upload) = files::start_upload(&context, &at.company, path.get("id")?, &fields).await?;
+    let (file, upload) = files::start_upload(&context, &query.company, path.get("id")?, &fields).await?;
     Ok(created(AnnouncedArticleAttachment {
         details: file.into(),
         upload_url: upload.url,
@@ -127,10 +127,10 @@ async fn announce_article_file(
 async fn complete_article_file(
     RequireAuth(context): RequireAuth,
     path: Path,
-    Query(at): Query<InCompany>,
+    Query(query): Query<InCompany>,
 ) -> HttpResult<Json<ArticleAttachment>> {
     Ok(Json(
-        files::complete_upload(&context, &at.company, path.get("id")?, path.get("file_id")?).await?.into(),
+        files::complete_upload(&context, &query.company, path.get("id")?, path.get("file_id")?).await?.into(),
     ))
 }
 
@@ -139,8 +139,8 @@ async fn complete_article_file(
 async fn delete_article_file(
     RequireAuth(context): RequireAuth,
     path: Path,
-    Query(at): Query<InCompany>,
+    Query(query): Query<InCompany>,
 ) -> HttpResult<StatusCode> {
-    files::delete(&context, &at.company, path.get("id")?, path.get("file_id")?).await?;
+    files::delete(&context, &query.company, path.get("id")?, path.get("file_id")?).await?;
     Ok(StatusCode::NO_CONTENT)
 }

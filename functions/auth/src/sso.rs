@@ -63,9 +63,9 @@ impl From<SsoBody> for SsoFields {
 async fn read_sso(
     RequireAuth(context): RequireAuth,
     RequestOrigin(origin): RequestOrigin,
-    Query(at): Query<InCompany>,
+    Query(query): Query<InCompany>,
 ) -> HttpResult<Json<Sso>> {
-    Ok(Json(Sso::of(&origin, sso::read(&context, &at.company).await?)))
+    Ok(Json(Sso::of(&origin, sso::read(&context, &query.company).await?)))
 }
 
 /// Set the company's identity provider
@@ -75,10 +75,10 @@ async fn read_sso(
 async fn save_sso(
     RequireAuth(context): RequireAuth,
     RequestOrigin(origin): RequestOrigin,
-    Query(at): Query<InCompany>,
+    Query(query): Query<InCompany>,
     Body(body): Body<SsoBody>,
 ) -> HttpResult<Json<Sso>> {
-    let saved = sso::save(&context, &HttpOidcClient::new(&context), &at.company, &body.into()).await?;
+    let saved = sso::save(&context, &HttpOidcClient::new(&context), &query.company, &body.into()).await?;
     Ok(Json(Sso::of(&origin, saved)))
 }
 
@@ -87,19 +87,19 @@ async fn save_sso(
 async fn update_sso(
     auth: RequireAuth,
     origin: RequestOrigin,
-    at: Query<InCompany>,
+    query: Query<InCompany>,
     body: Body<SsoBody>,
 ) -> HttpResult<Json<Sso>> {
-    save_sso(auth, origin, at, body).await
+    save_sso(auth, origin, query, body).await
 }
 
 /// Remove the company's identity provider, which ends the sessions that came from it
 #[utoipa::path(delete, path = "/api/v1/sso", params(InCompany), responses((status = 204)))]
 async fn delete_sso(
     RequireAuth(context): RequireAuth,
-    Query(at): Query<InCompany>,
+    Query(query): Query<InCompany>,
 ) -> HttpResult<StatusCode> {
-    sso::delete(&context, &at.company).await?;
+    sso::delete(&context, &query.company).await?;
     Ok(StatusCode::NO_CONTENT)
 }
 

@@ -47,7 +47,7 @@ impl EmailIdentities for SesIdentities {
                 Some(found) => found,
                 None => self.create(domain).await?,
             };
-            Ok(identity(domain, &described))
+            Ok(parse_identity(domain, &described))
         })
     }
 
@@ -67,7 +67,7 @@ fn path_of(domain: &MailDomain) -> String {
 }
 
 /// Reads the response of `GetEmailIdentity` or `CreateEmailIdentity`.
-fn identity(domain: &MailDomain, described: &Value) -> EmailIdentity {
+fn parse_identity(domain: &MailDomain, described: &Value) -> EmailIdentity {
     let dkim = &described["DkimAttributes"];
     let zone = dkim["SigningHostedZone"].as_str().unwrap_or("dkim.amazonses.com");
     let tokens = dkim["Tokens"].as_array().into_iter().flatten().filter_map(Value::as_str);

@@ -53,20 +53,21 @@ impl From<ConfigView<IssueType>> for AdminIssueType {
 #[utoipa::path(get, path = "/directory/issue-types", params(InCompany, LinkPagination), responses((status = 200, body = Vec<AdminIssueType>)))]
 async fn list_issue_types(
     RequireAuth(context): RequireAuth,
-    Query(at): Query<InCompany>,
+    Query(query): Query<InCompany>,
     pagination: LinkPagination,
 ) -> HttpResult<LinkPage<AdminIssueType>> {
-    Ok(pagination.respond(config::list::<IssueType>(&context, &at.company, &pagination.page_request).await?))
+    Ok(pagination
+        .respond(config::list::<IssueType>(&context, &query.company, &pagination.page_request).await?))
 }
 
 /// Add an issue type
 #[utoipa::path(post, path = "/directory/issue-types", params(InCompany), request_body = IssueTypeBody, responses((status = 201, body = AdminIssueType)))]
 async fn create_issue_type(
     RequireAuth(context): RequireAuth,
-    Query(at): Query<InCompany>,
+    Query(query): Query<InCompany>,
     Body(body): Body<IssueTypeBody>,
 ) -> HttpResult<Created<AdminIssueType>> {
-    Ok(created(config::create(&context, &at.company, &IssueTypeInput::from(body)).await?.into()))
+    Ok(created(config::create(&context, &query.company, &IssueTypeInput::from(body)).await?.into()))
 }
 
 /// Edit an issue type
@@ -74,10 +75,12 @@ async fn create_issue_type(
 async fn update_issue_type(
     RequireAuth(context): RequireAuth,
     path: Path,
-    Query(at): Query<InCompany>,
+    Query(query): Query<InCompany>,
     Body(body): Body<IssueTypeBody>,
 ) -> HttpResult<Json<AdminIssueType>> {
-    Ok(Json(config::edit(&context, &at.company, path.get("id")?, &IssueTypeInput::from(body)).await?.into()))
+    Ok(Json(
+        config::edit(&context, &query.company, path.get("id")?, &IssueTypeInput::from(body)).await?.into(),
+    ))
 }
 
 /// Retire an issue type
@@ -85,10 +88,10 @@ async fn update_issue_type(
 async fn retire_issue_type(
     RequireAuth(context): RequireAuth,
     path: Path,
-    Query(at): Query<InCompany>,
+    Query(query): Query<InCompany>,
 ) -> HttpResult<Json<AdminIssueType>> {
     Ok(Json(
-        config::edit(&context, &at.company, path.get("id")?, &IssueTypeInput::retirement()).await?.into(),
+        config::edit(&context, &query.company, path.get("id")?, &IssueTypeInput::retirement()).await?.into(),
     ))
 }
 
@@ -151,21 +154,21 @@ impl From<AdminFieldBody> for FieldInput {
 #[utoipa::path(get, path = "/directory/field-definitions", params(InCompany, LinkPagination), responses((status = 200, body = Vec<AdminField>)))]
 async fn list_fields(
     RequireAuth(context): RequireAuth,
-    Query(at): Query<InCompany>,
+    Query(query): Query<InCompany>,
     pagination: LinkPagination,
 ) -> HttpResult<LinkPage<AdminField>> {
     Ok(pagination
-        .respond(config::list::<FieldDefinition>(&context, &at.company, &pagination.page_request).await?))
+        .respond(config::list::<FieldDefinition>(&context, &query.company, &pagination.page_request).await?))
 }
 
 /// Define a custom field
 #[utoipa::path(post, path = "/directory/field-definitions", params(InCompany), request_body = AdminFieldBody, responses((status = 201, body = AdminField)))]
 async fn create_field(
     RequireAuth(context): RequireAuth,
-    Query(at): Query<InCompany>,
+    Query(query): Query<InCompany>,
     Body(body): Body<AdminFieldBody>,
 ) -> HttpResult<Created<AdminField>> {
-    Ok(created(config::create(&context, &at.company, &FieldInput::from(body)).await?.into()))
+    Ok(created(config::create(&context, &query.company, &FieldInput::from(body)).await?.into()))
 }
 
 /// Edit a field definition
@@ -173,10 +176,10 @@ async fn create_field(
 async fn update_field(
     RequireAuth(context): RequireAuth,
     path: Path,
-    Query(at): Query<InCompany>,
+    Query(query): Query<InCompany>,
     Body(body): Body<AdminFieldBody>,
 ) -> HttpResult<Json<AdminField>> {
-    Ok(Json(config::edit(&context, &at.company, path.get("id")?, &FieldInput::from(body)).await?.into()))
+    Ok(Json(config::edit(&context, &query.company, path.get("id")?, &FieldInput::from(body)).await?.into()))
 }
 
 /// Delete a field definition
@@ -184,8 +187,8 @@ async fn update_field(
 async fn delete_field(
     RequireAuth(context): RequireAuth,
     path: Path,
-    Query(at): Query<InCompany>,
+    Query(query): Query<InCompany>,
 ) -> HttpResult<Json<Success>> {
-    config::delete::<FieldDefinition>(&context, &at.company, path.get("id")?).await?;
+    config::delete::<FieldDefinition>(&context, &query.company, path.get("id")?).await?;
     Ok(Json(SUCCESS))
 }

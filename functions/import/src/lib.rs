@@ -36,7 +36,7 @@ async fn attempt(run: &mut ImportRun<'_>) -> Result<(), Interruption> {
     let mut tally = Tally::resume(run.import.report.clone());
     let mut problems = Vec::new();
     let mut batches = Arc::new(plan).batches(tally.report.rows);
-    while let Some(batch) = keeping_lease(run, batches.recv()).await?.transpose()? {
+    while let Some(batch) = with_lease_renewal(run, batches.recv()).await?.transpose()? {
         let results = import_batch(run, &batch).await?;
         let ends_a_row = batch.ends_a_row();
         problems.extend(tally.add(batch, results));
@@ -78,7 +78,7 @@ async fn scan(run: &mut ImportRun<'_>, files: Vec<InputFile>) -> Result<Plan, In
         creates_staff_fields: true,
     };
     let scanning = tokio::task::spawn_blocking(move || deskless_import::scan(&files, settings));
-    let scan = keeping_lease(run, scanning)
+    let scan = with_lease_renewal(run, scanning)
         .await?
         .map_err(|_| ImportError::new("reading it failed unexpectedly"))?;
     run.import.preview = scan.preview;
@@ -106,8 +106,11 @@ async fn import_batch(run: &ImportRun<'_>, batch: &Batch) -> Result<Vec<PartResu
     Ok(results)
 }
 
-/// Waits for another thread, which may take longer than a lease.
-async fn keeping_lease<T>(run: &mut ImportRun<'_>, work: impl Future<Output = T>) -> Result<T, Interruption> {
+/// Waits for `work`, which runs on another thread and may take longer than the job's lease.
+async fn with_lease_renewal<T>(
+    run: &mut ImportRun<'_>,
+    work: impl Future<Output = T>,
+) -> Result<T, Interruption> {
     let mut work = std::pin::pin!(work);
     loop {
         match tokio::time::timeout(LEASE_RENEWAL_INTERVAL, &mut work).await {

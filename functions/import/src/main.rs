@@ -6,7 +6,7 @@ use lambda_runtime::{Error, LambdaEvent, service_fn};
 #[tokio::main(flavor = "current_thread")]
 async fn main() -> Result<(), Error> {
     let worker = &Environment::start_function(Environment::worker)?.with_max_run_time(RUN_TIME);
-    let handle =
+    let handle_event =
         |event: LambdaEvent<_>| async move { handle(worker, event.payload).await.map_err(Error::from) };
-    lambda_runtime::run(service_fn(handle)).await
+    lambda_runtime::run(service_fn(handle_event)).await
 }

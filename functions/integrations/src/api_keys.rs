@@ -45,7 +45,7 @@ impl From<api_key::ApiKey> for ApiKey {
 #[derive(Serialize, ToSchema)]
 struct NewApiKey {
     #[serde(flatten)]
-    about: ApiKey,
+    details: ApiKey,
     /// The bearer token. It is shown only here.
     key: String,
 }
@@ -63,10 +63,10 @@ fields! {
 #[utoipa::path(get, path = "/api/v1/api-keys", params(InCompany, CursorPagination), responses((status = 200, body = Page<ApiKey>)))]
 async fn list_api_keys(
     RequireAuth(context): RequireAuth,
-    Query(at): Query<InCompany>,
+    Query(query): Query<InCompany>,
     CursorPagination(page_request): CursorPagination,
 ) -> HttpResult<Json<Page<ApiKey>>> {
-    Ok(Json(api_keys::list(&context, &at.company, &page_request).await?.into()))
+    Ok(Json(api_keys::list(&context, &query.company, &page_request).await?.into()))
 }
 
 /// Make a key that acts for the caller in their company
@@ -75,8 +75,8 @@ async fn create_api_key(
     RequireAuth(context): RequireAuth,
     Body(ApiKeyBody { name, role, read_only }): Body<ApiKeyBody>,
 ) -> HttpResult<Created<NewApiKey>> {
-    let (about, key) = api_keys::create(&context, &ApiKeyFields { name, role, read_only }).await?;
-    Ok(created(NewApiKey { about: about.into(), key }))
+    let (details, key) = api_keys::create(&context, &ApiKeyFields { name, role, read_only }).await?;
+    Ok(created(NewApiKey { details: details.into(), key }))
 }
 
 /// Revoke a key
@@ -84,8 +84,8 @@ async fn create_api_key(
 async fn revoke_api_key(
     RequireAuth(context): RequireAuth,
     path: Path,
-    Query(at): Query<InCompany>,
+    Query(query): Query<InCompany>,
 ) -> HttpResult<StatusCode> {
-    api_keys::revoke(&context, &at.company, path.get("id")?).await?;
+    api_keys::revoke(&context, &query.company, path.get("id")?).await?;
     Ok(StatusCode::NO_CONTENT)
 }

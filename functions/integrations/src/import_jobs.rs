@@ -168,10 +168,10 @@ fields! {
 #[utoipa::path(get, path = "/api/v1/import-jobs", params(InCompany, CursorPagination), responses((status = 200, body = Page<ImportJob>)))]
 async fn list_import_jobs(
     RequireAuth(context): RequireAuth,
-    Query(at): Query<InCompany>,
+    Query(query): Query<InCompany>,
     CursorPagination(page_request): CursorPagination,
 ) -> HttpResult<Json<Page<ImportJob>>> {
-    Ok(Json(jobs::list(&context, &at.company, &page_request).await?.into()))
+    Ok(Json(jobs::list(&context, &query.company, &page_request).await?.into()))
 }
 
 /// Create an import job
@@ -180,10 +180,10 @@ async fn list_import_jobs(
 #[utoipa::path(post, path = "/api/v1/import-jobs", params(InCompany), request_body = ImportJobRequest, responses((status = 201, body = NewImportJob)))]
 async fn create_import_job(
     RequireAuth(context): RequireAuth,
-    Query(at): Query<InCompany>,
+    Query(query): Query<InCompany>,
     Body(body): Body<ImportJobRequest>,
 ) -> HttpResult<Created<NewImportJob>> {
-    let (import, uploads) = jobs::create(&context, &at.company, &body.files).await?;
+    let (import, uploads) = jobs::create(&context, &query.company, &body.files).await?;
     let uploads = uploads
         .into_iter()
         .map(|upload| ImportJobUpload { upload_url: upload.url, upload_headers: upload.headers });
@@ -195,9 +195,9 @@ async fn create_import_job(
 async fn read_import_job(
     RequireAuth(context): RequireAuth,
     path: Path,
-    Query(at): Query<InCompany>,
+    Query(query): Query<InCompany>,
 ) -> HttpResult<Json<ImportJob>> {
-    Ok(Json(jobs::read(&context, &at.company, path.get("id")?).await?.into()))
+    Ok(Json(jobs::read(&context, &query.company, path.get("id")?).await?.into()))
 }
 
 /// Delete an import job and its files
@@ -207,9 +207,9 @@ async fn read_import_job(
 async fn delete_import_job(
     RequireAuth(context): RequireAuth,
     path: Path,
-    Query(at): Query<InCompany>,
+    Query(query): Query<InCompany>,
 ) -> HttpResult<StatusCode> {
-    jobs::delete(&context, &at.company, path.get("id")?).await?;
+    jobs::delete(&context, &query.company, path.get("id")?).await?;
     Ok(StatusCode::NO_CONTENT)
 }
 
@@ -220,7 +220,7 @@ async fn delete_import_job(
 async fn check_import_job(
     RequireAuth(context): RequireAuth,
     path: Path,
-    Query(at): Query<InCompany>,
+    Query(query): Query<InCompany>,
     Body(body): Body<ImportCheckRequest>,
 ) -> HttpResult<Json<ImportJob>> {
     let ImportCheckRequest {
@@ -235,7 +235,7 @@ async fn check_import_job(
     } = body;
     let fields =
         OptionFields { source, columns, statuses, priorities, date_order, time_zone, encoding, id_prefix };
-    Ok(Json(jobs::check(&context, &at.company, path.get("id")?, &fields).await?.into()))
+    Ok(Json(jobs::check(&context, &query.company, path.get("id")?, &fields).await?.into()))
 }
 
 /// Import the files as they were last checked
@@ -243,10 +243,10 @@ async fn check_import_job(
 async fn start_import_job(
     RequireAuth(context): RequireAuth,
     path: Path,
-    Query(at): Query<InCompany>,
+    Query(query): Query<InCompany>,
     Body(body): Body<ImportStartRequest>,
 ) -> HttpResult<Json<ImportJob>> {
-    Ok(Json(jobs::start(&context, &at.company, path.get("id")?, &body.update).await?.into()))
+    Ok(Json(jobs::start(&context, &query.company, path.get("id")?, &body.update).await?.into()))
 }
 
 /// Stop an import job's run
@@ -254,9 +254,9 @@ async fn start_import_job(
 async fn stop_import_job(
     RequireAuth(context): RequireAuth,
     path: Path,
-    Query(at): Query<InCompany>,
+    Query(query): Query<InCompany>,
 ) -> HttpResult<Json<ImportJob>> {
-    Ok(Json(jobs::stop(&context, &at.company, path.get("id")?).await?.into()))
+    Ok(Json(jobs::stop(&context, &query.company, path.get("id")?).await?.into()))
 }
 
 /// Download the problems of the latest run
@@ -264,8 +264,8 @@ async fn stop_import_job(
 async fn list_import_problems(
     RequireAuth(context): RequireAuth,
     path: Path,
-    Query(at): Query<InCompany>,
+    Query(query): Query<InCompany>,
 ) -> HttpResult<impl IntoResponse> {
-    let csv = jobs::problems(&context, &at.company, path.get("id")?).await?;
+    let csv = jobs::problems(&context, &query.company, path.get("id")?).await?;
     Ok(([(header::CONTENT_TYPE, "text/csv; charset=utf-8")], csv))
 }

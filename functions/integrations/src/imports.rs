@@ -84,11 +84,11 @@ impl From<(TicketResult, Vec<PendingUpload>)> for ImportResult {
 #[utoipa::path(post, path = "/api/v1/imports", params(InCompany), request_body = ImportBody, responses((status = 200, body = ImportResults)))]
 async fn import_tickets(
     RequireAuth(context): RequireAuth,
-    Query(at): Query<InCompany>,
+    Query(query): Query<InCompany>,
     Body(body): Body<ImportBody>,
 ) -> HttpResult<Json<ImportResults>> {
     let ImportBody { tickets, dry_run, update, skip_invalid_values } = body;
     let fields = BatchFields { tickets, dry_run, update, skip_invalid_values };
-    let imported = imports::import(&context, &at.company, &fields).await?;
+    let imported = imports::import(&context, &query.company, &fields).await?;
     Ok(Json(ImportResults { data: imported.into_iter().map(ImportResult::from).collect() }))
 }

@@ -138,10 +138,10 @@ impl From<QuarantinedMailView> for SetAsideMail {
 #[utoipa::path(get, path = "/api/v1/inbound-mail", params(InCompany, CursorPagination), responses((status = 200, body = Page<SetAsideMail>)))]
 async fn list_set_aside_mail(
     RequireAuth(context): RequireAuth,
-    Query(at): Query<InCompany>,
+    Query(query): Query<InCompany>,
     CursorPagination(page_request): CursorPagination,
 ) -> HttpResult<Json<Page<SetAsideMail>>> {
-    Ok(Json(quarantine::list(&context, &at.company, &page_request).await?.into()))
+    Ok(Json(quarantine::list(&context, &query.company, &page_request).await?.into()))
 }
 
 fields! {
@@ -156,10 +156,10 @@ fields! {
 async fn release_mail(
     RequireAuth(context): RequireAuth,
     path: Path,
-    Query(at): Query<InCompany>,
+    Query(query): Query<InCompany>,
     Body(body): Body<ReleaseRequest>,
 ) -> HttpResult<Json<ReceivedMail>> {
-    Ok(Json(quarantine::release(&context, &at.company, path.get("id")?, &body.trust_sender).await?.into()))
+    Ok(Json(quarantine::release(&context, &query.company, path.get("id")?, &body.trust_sender).await?.into()))
 }
 
 /// Delete a quarantined mail
@@ -167,8 +167,8 @@ async fn release_mail(
 async fn delete_mail(
     RequireAuth(context): RequireAuth,
     path: Path,
-    Query(at): Query<InCompany>,
+    Query(query): Query<InCompany>,
 ) -> HttpResult<StatusCode> {
-    quarantine::delete(&context, &at.company, path.get("id")?).await?;
+    quarantine::delete(&context, &query.company, path.get("id")?).await?;
     Ok(StatusCode::NO_CONTENT)
 }

@@ -25,9 +25,9 @@ struct MailQuota {
 #[utoipa::path(get, path = "/api/v1/mail-quota", params(InCompany), responses((status = 200, body = MailQuota)))]
 async fn read_mail_quota(
     RequireAuth(context): RequireAuth,
-    Query(at): Query<InCompany>,
+    Query(query): Query<InCompany>,
 ) -> HttpResult<Json<MailQuota>> {
-    let quota = quota::read(&context, &at.company).await?;
+    let quota = quota::read(&context, &query.company).await?;
     Ok(Json(MailQuota {
         daily_limit: quota.limit.map(|limit| limit.0),
         sent: quota.usage.sent,

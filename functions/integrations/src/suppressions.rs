@@ -63,8 +63,8 @@ async fn list_suppressions(
 async fn delete_suppression(
     RequireAuth(context): RequireAuth,
     path: Path,
-    Query(at): Query<InCompany>,
+    Query(query): Query<InCompany>,
 ) -> HttpResult<StatusCode> {
-    suppressions::clear(&context, &at.company, path.get("id")?).await?;
+    suppressions::clear(&context, &query.company, path.get("id")?).await?;
     Ok(StatusCode::NO_CONTENT)
 }

@@ -48,7 +48,7 @@ impl From<webhook::Webhook> for Webhook {
 #[derive(Serialize, ToSchema)]
 struct NewWebhook {
     #[serde(flatten)]
-    about: Webhook,
+    details: Webhook,
     /// Verifies its calls, by the Standard Webhooks scheme. It is shown only here.
     secret: String,
 }
@@ -73,21 +73,21 @@ impl From<WebhookBody> for WebhookFields {
 #[utoipa::path(get, path = "/api/v1/webhooks", params(InCompany, CursorPagination), responses((status = 200, body = Page<Webhook>)))]
 async fn list_webhooks(
     RequireAuth(context): RequireAuth,
-    Query(at): Query<InCompany>,
+    Query(query): Query<InCompany>,
     CursorPagination(page_request): CursorPagination,
 ) -> HttpResult<Json<Page<Webhook>>> {
-    Ok(Json(webhooks::list(&context, &at.company, &page_request).await?.into()))
+    Ok(Json(webhooks::list(&context, &query.company, &page_request).await?.into()))
 }
 
 /// Add a webhook
 #[utoipa::path(post, path = "/api/v1/webhooks", params(InCompany), request_body = WebhookBody, responses((status = 201, body = NewWebhook)))]
 async fn create_webhook(
     RequireAuth(context): RequireAuth,
-    Query(at): Query<InCompany>,
+    Query(query): Query<InCompany>,
     Body(body): Body<WebhookBody>,
 ) -> HttpResult<Created<NewWebhook>> {
-    let hook = webhooks::create(&context, &at.company, &body.into()).await?;
-    Ok(created(NewWebhook { secret: hook.secret.clone(), about: hook.into() }))
+    let hook = webhooks::create(&context, &query.company, &body.into()).await?;
+    Ok(created(NewWebhook { secret: hook.secret.clone(), details: hook.into() }))
 }
 
 /// Read a webhook
@@ -95,9 +95,9 @@ async fn create_webhook(
 async fn read_webhook(
     RequireAuth(context): RequireAuth,
     path: Path,
-    Query(at): Query<InCompany>,
+    Query(query): Query<InCompany>,
 ) -> HttpResult<Json<Webhook>> {
-    Ok(Json(webhooks::read(&context, &at.company, path.get("id")?).await?.into()))
+    Ok(Json(webhooks::read(&context, &query.company, path.get("id")?).await?.into()))
 }
 
 /// Edit a webhook, or turn it off
@@ -105,10 +105,10 @@ async fn read_webhook(
 async fn update_webhook(
     RequireAuth(context): RequireAuth,
     path: Path,
-    Query(at): Query<InCompany>,
+    Query(query): Query<InCompany>,
     Body(body): Body<WebhookBody>,
 ) -> HttpResult<Json<Webhook>> {
-    Ok(Json(webhooks::edit(&context, &at.company, path.get("id")?, &body.into()).await?.into()))
+    Ok(Json(webhooks::edit(&context, &query.company, path.get("id")?, &body.into()).await?.into()))
 }
 
 /// Delete a webhook
@@ -116,9 +116,9 @@ async fn update_webhook(
 async fn delete_webhook(
     RequireAuth(context): RequireAuth,
     path: Path,
-    Query(at): Query<InCompany>,
+    Query(query): Query<InCompany>,
 ) -> HttpResult<StatusCode> {
-    webhooks::delete(&context, &at.company, path.get("id")?).await?;
+    webhooks::delete(&context, &query.company, path.get("id")?).await?;
     Ok(StatusCode::NO_CONTENT)
 }
 
@@ -170,8 +170,8 @@ impl From<webhook::Delivery> for WebhookDelivery {
 async fn list_deliveries(
     RequireAuth(context): RequireAuth,
     path: Path,
-    Query(at): Query<InCompany>,
+    Query(query): Query<InCompany>,
     CursorPagination(page_request): CursorPagination,
 ) -> HttpResult<Json<Page<WebhookDelivery>>> {
-    Ok(Json(webhooks::deliveries(&context, &at.company, path.get("id")?, &page_request).await?.into()))
+    Ok(Json(webhooks::deliveries(&context, &query.company, path.get("id")?, &page_request).await?.into()))
 }

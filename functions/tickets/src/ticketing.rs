@@ -60,7 +60,7 @@ impl From<Ticket> for TicketingTicket {
 }
 
 fields! {
-    struct Secret {
+    struct PublicIdQuery {
         /// Opens that one ticket, with or without a token.
         public_id: PublicId,
     }
@@ -104,23 +104,23 @@ impl From<TicketingTicketBody> for TicketEdit {
     }
 }
 
-fn ticket_at(path: &Path, secret: Field<PublicId>) -> HttpResult<TicketLocator> {
+fn locator(path: &Path, secret: Field<PublicId>) -> HttpResult<TicketLocator> {
     Ok(TicketLocator::Numbered { company: path.get("slug")?, number: path.get("id")?, secret })
 }
 
 /// List the company's tickets that the caller sees, newest first
-#[utoipa::path(get, path = "/companies/{slug}/tickets/", security((), ("bearer" = [])), params(Secret, LinkPagination), responses((status = 200, body = Vec<TicketingTicket>)))]
+#[utoipa::path(get, path = "/companies/{slug}/tickets/", security((), ("bearer" = [])), params(PublicIdQuery, LinkPagination), responses((status = 200, body = Vec<TicketingTicket>)))]
 async fn list_tickets(
     OptionalAuth(context): OptionalAuth,
     path: Path,
-    Query(secret): Query<Secret>,
+    Query(query): Query<PublicIdQuery>,
     pagination: LinkPagination,
 ) -> HttpResult<LinkPage<TicketingTicket>> {
     let slug = path.get("slug")?;
-    let page = if secret.public_id.is_absent() {
+    let page = if query.public_id.is_absent() {
         tickets::list_in_company(&context, &slug, &pagination.page_request).await?
     } else {
-        tickets::find_by_public_id(&context, &slug, secret.public_id.get().copied()).await?
+        tickets::find_by_public_id(&context, &slug, query.public_id.get().copied()).await?
     };
     Ok(pagination.respond(page))
 }
@@ -138,13 +138,13 @@ async fn create_ticket(
 }
 
 /// Read a ticket
-#[utoipa::path(get, path = "/companies/{slug}/tickets/{id}/", security((), ("bearer" = [])), params(Secret), responses((status = 200, body = TicketingTicket)))]
+#[utoipa::path(get, path = "/companies/{slug}/tickets/{id}/", security((), ("bearer" = [])), params(PublicIdQuery), responses((status = 200, body = TicketingTicket)))]
 async fn read_ticket(
     OptionalAuth(context): OptionalAuth,
     path: Path,
-    Query(secret): Query<Secret>,
+    Query(query): Query<PublicIdQuery>,
 ) -> HttpResult<Json<TicketingTicket>> {
-    Ok(Json(tickets::read(&context, &ticket_at(&path, secret.public_id)?).await?.into()))
+    Ok(Json(tickets::read(&context, &locator(&path, query.public_id)?).await?.into()))
 }
 
 /// Edit, move or resolve a ticket
@@ -155,13 +155,13 @@ async fn update_ticket(
     Body(body): Body<TicketingTicketBody>,
 ) -> HttpResult<Json<TicketingTicket>> {
     let context = context.where_only_admins_assign();
-    Ok(Json(tickets::edit(&context, &ticket_at(&path, Field::default())?, &body.into()).await?.ticket.into()))
+    Ok(Json(tickets::edit(&context, &locator(&path, Field::default())?, &body.into()).await?.ticket.into()))
 }
 
 /// Delete a ticket
 #[utoipa::path(delete, path = "/companies/{slug}/tickets/{id}/", responses((status = 204)))]
 async fn delete_ticket(RequireAuth(context): RequireAuth, path: Path) -> HttpResult<StatusCode> {
-    tickets::delete(&context, &ticket_at(&path, Field::default())?, &None).await?;
+    tickets::delete(&context, &locator(&path, Field::default())?, &None).await?;
     Ok(StatusCode::NO_CONTENT)
 }
 
@@ -185,6 +185,6 @@ async fn assign_agent(
     Body(body): Body<AgentAssignment>,
 ) -> HttpResult<Json<AgentAssigned>> {
     let context = context.where_only_admins_assign();
-    let agent = tickets::assign(&context, &ticket_at(&path, Field::default())?, &body.assigned_to).await?;
+    let agent = tickets::assign(&context, &locator(&path, Field::default())?, &body.assigned_to).await?;
     Ok(Json(AgentAssigned { detail: format!("{} has been assigned to the ticket", agent.handle()) }))
 }

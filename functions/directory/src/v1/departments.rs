@@ -69,8 +69,8 @@ resource_routes! {
 async fn delete_department(
     RequireAuth(context): RequireAuth,
     path: Path,
-    Query(at): Query<InCompany>,
+    Query(query): Query<InCompany>,
 ) -> HttpResult<StatusCode> {
-    config::delete::<department::Department>(&context, &at.company, path.get("id")?).await?;
+    config::delete::<department::Department>(&context, &query.company, path.get("id")?).await?;
     Ok(StatusCode::NO_CONTENT)
 }

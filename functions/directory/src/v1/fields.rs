@@ -98,8 +98,8 @@ resource_routes! {
 async fn delete_field(
     RequireAuth(context): RequireAuth,
     path: Path,
-    Query(at): Query<InCompany>,
+    Query(query): Query<InCompany>,
 ) -> HttpResult<StatusCode> {
-    config::delete::<custom_field::FieldDefinition>(&context, &at.company, path.get("id")?).await?;
+    config::delete::<custom_field::FieldDefinition>(&context, &query.company, path.get("id")?).await?;
     Ok(StatusCode::NO_CONTENT)
 }

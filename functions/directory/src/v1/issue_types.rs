@@ -56,8 +56,8 @@ resource_routes! {
 async fn retire_issue_type(
     RequireAuth(context): RequireAuth,
     path: Path,
-    Query(at): Query<InCompany>,
+    Query(query): Query<InCompany>,
 ) -> HttpResult<StatusCode> {
-    config::edit(&context, &at.company, path.get("id")?, &IssueTypeInput::retirement()).await?;
+    config::edit(&context, &query.company, path.get("id")?, &IssueTypeInput::retirement()).await?;
     Ok(StatusCode::NO_CONTENT)
 }

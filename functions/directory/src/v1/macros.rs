@@ -86,20 +86,20 @@ impl From<MacroBody> for MacroFields {
 #[utoipa::path(get, path = "/api/v1/macros", params(InCompany, CursorPagination), responses((status = 200, body = Page<Macro>)))]
 async fn list_macros(
     RequireAuth(context): RequireAuth,
-    Query(at): Query<InCompany>,
+    Query(query): Query<InCompany>,
     CursorPagination(page_request): CursorPagination,
 ) -> HttpResult<Json<Page<Macro>>> {
-    Ok(Json(macros::list(&context, &at.company, &page_request).await?.into()))
+    Ok(Json(macros::list(&context, &query.company, &page_request).await?.into()))
 }
 
 /// Save a macro
 #[utoipa::path(post, path = "/api/v1/macros", params(InCompany), request_body = MacroBody, responses((status = 201, body = Macro)))]
 async fn create_macro(
     RequireAuth(context): RequireAuth,
-    Query(at): Query<InCompany>,
+    Query(query): Query<InCompany>,
     Body(body): Body<MacroBody>,
 ) -> HttpResult<Created<Macro>> {
-    Ok(created(macros::save(&context, &at.company, None, &body.into()).await?.into()))
+    Ok(created(macros::save(&context, &query.company, None, &body.into()).await?.into()))
 }
 
 /// Read a macro
@@ -107,9 +107,9 @@ async fn create_macro(
 async fn read_macro(
     RequireAuth(context): RequireAuth,
     path: Path,
-    Query(at): Query<InCompany>,
+    Query(query): Query<InCompany>,
 ) -> HttpResult<Json<Macro>> {
-    Ok(Json(macros::read(&context, &at.company, path.get("id")?).await?.into()))
+    Ok(Json(macros::read(&context, &query.company, path.get("id")?).await?.into()))
 }
 
 /// Edit one's own macro, or as an admin any shared one
@@ -117,10 +117,10 @@ async fn read_macro(
 async fn update_macro(
     RequireAuth(context): RequireAuth,
     path: Path,
-    Query(at): Query<InCompany>,
+    Query(query): Query<InCompany>,
     Body(body): Body<MacroBody>,
 ) -> HttpResult<Json<Macro>> {
-    Ok(Json(macros::save(&context, &at.company, Some(path.get("id")?), &body.into()).await?.into()))
+    Ok(Json(macros::save(&context, &query.company, Some(path.get("id")?), &body.into()).await?.into()))
 }
 
 /// Delete a macro
@@ -128,8 +128,8 @@ async fn update_macro(
 async fn delete_macro(
     RequireAuth(context): RequireAuth,
     path: Path,
-    Query(at): Query<InCompany>,
+    Query(query): Query<InCompany>,
 ) -> HttpResult<StatusCode> {
-    macros::delete(&context, &at.company, path.get("id")?).await?;
+    macros::delete(&context, &query.company, path.get("id")?).await?;
     Ok(StatusCode::NO_CONTENT)
 }

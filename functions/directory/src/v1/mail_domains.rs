@@ -70,10 +70,10 @@ fields! {
 #[utoipa::path(get, path = "/api/v1/mail-domains", params(InCompany, CursorPagination), responses((status = 200, body = Page<MailDomain>)))]
 async fn list_mail_domains(
     RequireAuth(context): RequireAuth,
-    Query(at): Query<InCompany>,
+    Query(query): Query<InCompany>,
     CursorPagination(page_request): CursorPagination,
 ) -> HttpResult<Json<Page<MailDomain>>> {
-    Ok(Json(config::list::<SendingDomain>(&context, &at.company, &page_request).await?.into()))
+    Ok(Json(config::list::<SendingDomain>(&context, &query.company, &page_request).await?.into()))
 }
 
 /// Add a sending domain
@@ -82,10 +82,10 @@ async fn list_mail_domains(
 #[utoipa::path(post, path = "/api/v1/mail-domains", params(InCompany), request_body = MailDomainBody, responses((status = 201, body = MailDomain)))]
 async fn create_mail_domain(
     RequireAuth(context): RequireAuth,
-    Query(at): Query<InCompany>,
+    Query(query): Query<InCompany>,
     Body(body): Body<MailDomainBody>,
 ) -> HttpResult<Created<MailDomain>> {
-    Ok(created(config::create(&context, &at.company, &SendingDomainInput::New(body.domain)).await?.into()))
+    Ok(created(config::create(&context, &query.company, &SendingDomainInput::New(body.domain)).await?.into()))
 }
 
 /// Read a sending domain
@@ -93,9 +93,9 @@ async fn create_mail_domain(
 async fn read_mail_domain(
     RequireAuth(context): RequireAuth,
     path: Path,
-    Query(at): Query<InCompany>,
+    Query(query): Query<InCompany>,
 ) -> HttpResult<Json<MailDomain>> {
-    Ok(Json(config::read::<SendingDomain>(&context, &at.company, path.get("id")?).await?.into()))
+    Ok(Json(config::read::<SendingDomain>(&context, &query.company, path.get("id")?).await?.into()))
 }
 
 /// Check a sending domain's records now
@@ -105,10 +105,12 @@ async fn read_mail_domain(
 async fn verify_mail_domain(
     RequireAuth(context): RequireAuth,
     path: Path,
-    Query(at): Query<InCompany>,
+    Query(query): Query<InCompany>,
 ) -> HttpResult<Json<MailDomain>> {
     Ok(Json(
-        config::edit(&context, &at.company, path.get("id")?, &SendingDomainInput::CheckAgain).await?.into(),
+        config::edit(&context, &query.company, path.get("id")?, &SendingDomainInput::CheckAgain)
+            .await?
+            .into(),
     ))
 }
 
@@ -119,8 +121,8 @@ async fn verify_mail_domain(
 async fn delete_mail_domain(
     RequireAuth(context): RequireAuth,
     path: Path,
-    Query(at): Query<InCompany>,
+    Query(query): Query<InCompany>,
 ) -> HttpResult<StatusCode> {
-    config::delete::<SendingDomain>(&context, &at.company, path.get("id")?).await?;
+    config::delete::<SendingDomain>(&context, &query.company, path.get("id")?).await?;
     Ok(StatusCode::NO_CONTENT)
 }

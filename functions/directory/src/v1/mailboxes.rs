@@ -71,8 +71,8 @@ resource_routes! {
 async fn delete_mailbox(
     RequireAuth(context): RequireAuth,
     path: Path,
-    Query(at): Query<InCompany>,
+    Query(query): Query<InCompany>,
 ) -> HttpResult<StatusCode> {
-    config::delete::<mailbox::Mailbox>(&context, &at.company, path.get("id")?).await?;
+    config::delete::<mailbox::Mailbox>(&context, &query.company, path.get("id")?).await?;
     Ok(StatusCode::NO_CONTENT)
 }

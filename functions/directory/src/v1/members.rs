@@ -47,8 +47,8 @@ impl From<members::Member> for Member {
     }
 }
 
-fn department(path: &Path, at: InCompany) -> HttpResult<DepartmentRef> {
-    Ok(DepartmentRef { company: at.company, id: path.get("id")? })
+fn department(path: &Path, query: InCompany) -> HttpResult<DepartmentRef> {
+    Ok(DepartmentRef { company: query.company, id: path.get("id")? })
 }
 
 /// List a department's members
@@ -56,10 +56,10 @@ fn department(path: &Path, at: InCompany) -> HttpResult<DepartmentRef> {
 async fn list_members(
     RequireAuth(context): RequireAuth,
     path: Path,
-    Query(at): Query<InCompany>,
+    Query(query): Query<InCompany>,
     CursorPagination(page_request): CursorPagination,
 ) -> HttpResult<Json<Page<Member>>> {
-    Ok(Json(members::list(&context, &department(&path, at)?, &page_request).await?.into()))
+    Ok(Json(members::list(&context, &department(&path, query)?, &page_request).await?.into()))
 }
 
 fields! {
@@ -76,13 +76,19 @@ fields! {
 async fn set_member(
     RequireAuth(context): RequireAuth,
     path: Path,
-    Query(at): Query<InCompany>,
+    Query(query): Query<InCompany>,
     Body(body): Body<MembershipBody>,
 ) -> HttpResult<Json<Member>> {
     Ok(Json(
-        members::put(&context, &department(&path, at)?, path.get("user_id")?, &body.role, &body.permissions)
-            .await?
-            .into(),
+        members::put(
+            &context,
+            &department(&path, query)?,
+            path.get("user_id")?,
+            &body.role,
+            &body.permissions,
+        )
+        .await?
+        .into(),
     ))
 }
 
@@ -91,9 +97,9 @@ async fn set_member(
 async fn remove_member(
     RequireAuth(context): RequireAuth,
     path: Path,
-    Query(at): Query<InCompany>,
+    Query(query): Query<InCompany>,
 ) -> HttpResult<StatusCode> {
-    members::remove(&context, &department(&path, at)?, path.get("user_id")?).await?;
+    members::remove(&context, &department(&path, query)?, path.get("user_id")?).await?;
     Ok(StatusCode::NO_CONTENT)
 }
 
@@ -109,11 +115,9 @@ fields! {
 async fn list_collaborator_users(
     RequireAuth(context): RequireAuth,
     path: Path,
-    Query(at): Query<InCompany>,
-    Query(query): Query<Search>,
+    Query(query): Query<InCompany>,
+    Query(Search { search }): Query<Search>,
     CursorPagination(page_request): CursorPagination,
 ) -> HttpResult<Json<Page<Member>>> {
-    Ok(Json(
-        members::candidates(&context, &department(&path, at)?, &query.search, &page_request).await?.into(),
-    ))
+    Ok(Json(members::candidates(&context, &department(&path, query)?, &search, &page_request).await?.into()))
 }

@@ -15,26 +15,26 @@ macro_rules! resource_routes {
 
         $(#[doc = $list_doc])+
         #[utoipa::path(get, path = $path, params(InCompany, CursorPagination), responses((status = 200, body = Page<$wire>)) $(, $($list_annotation)+)?)]
-        async fn $list(OptionalAuth(context): OptionalAuth, Query(at): Query<InCompany>, CursorPagination(page_request): CursorPagination) -> HttpResult<Json<Page<$wire>>> {
-            Ok(Json(config::list::<$resource>(&context, &at.company, &page_request).await?.into()))
+        async fn $list(OptionalAuth(context): OptionalAuth, Query(query): Query<InCompany>, CursorPagination(page_request): CursorPagination) -> HttpResult<Json<Page<$wire>>> {
+            Ok(Json(config::list::<$resource>(&context, &query.company, &page_request).await?.into()))
         }
 
         $(#[doc = $create_doc])+
         #[utoipa::path(post, path = $path, params(InCompany), request_body = $body, responses((status = 201, body = $wire)))]
-        async fn $create(RequireAuth(context): RequireAuth, Query(at): Query<InCompany>, Body(body): Body<$body>) -> HttpResult<Created<$wire>> {
-            Ok(created(config::create::<$input>(&context, &at.company, &body.into()).await?.into()))
+        async fn $create(RequireAuth(context): RequireAuth, Query(query): Query<InCompany>, Body(body): Body<$body>) -> HttpResult<Created<$wire>> {
+            Ok(created(config::create::<$input>(&context, &query.company, &body.into()).await?.into()))
         }
 
         $(#[doc = $read_doc])+
         #[utoipa::path(get, path = $one, params(InCompany), responses((status = 200, body = $wire)))]
-        async fn $read(RequireAuth(context): RequireAuth, path: Path, Query(at): Query<InCompany>) -> HttpResult<Json<$wire>> {
-            Ok(Json(config::read::<$resource>(&context, &at.company, path.get("id")?).await?.into()))
+        async fn $read(RequireAuth(context): RequireAuth, path: Path, Query(query): Query<InCompany>) -> HttpResult<Json<$wire>> {
+            Ok(Json(config::read::<$resource>(&context, &query.company, path.get("id")?).await?.into()))
         }
 
         $(#[doc = $update_doc])+
         #[utoipa::path(patch, path = $one, params(InCompany), request_body = $body, responses((status = 200, body = $wire)))]
-        async fn $update(RequireAuth(context): RequireAuth, path: Path, Query(at): Query<InCompany>, Body(body): Body<$body>) -> HttpResult<Json<$wire>> {
-            Ok(Json(config::edit::<$input>(&context, &at.company, path.get("id")?, &body.into()).await?.into()))
+        async fn $update(RequireAuth(context): RequireAuth, path: Path, Query(query): Query<InCompany>, Body(body): Body<$body>) -> HttpResult<Json<$wire>> {
+            Ok(Json(config::edit::<$input>(&context, &query.company, path.get("id")?, &body.into()).await?.into()))
         }
     };
 }

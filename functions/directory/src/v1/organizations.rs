@@ -72,8 +72,8 @@ resource_routes! {
 async fn delete_organization(
     RequireAuth(context): RequireAuth,
     path: Path,
-    Query(at): Query<InCompany>,
+    Query(query): Query<InCompany>,
 ) -> HttpResult<StatusCode> {
-    config::delete::<Organization>(&context, &at.company, path.get("id")?).await?;
+    config::delete::<Organization>(&context, &query.company, path.get("id")?).await?;
     Ok(StatusCode::NO_CONTENT)
 }

@@ -85,10 +85,10 @@ fields! {
 async fn test_rule(
     RequireAuth(context): RequireAuth,
     path: Path,
-    Query(at): Query<InCompany>,
+    Query(query): Query<InCompany>,
     Body(body): Body<RuleTestBody>,
 ) -> HttpResult<Json<RuleTest>> {
-    Ok(Json(automation::test_rule(&context, &at.company, path.get("id")?, &body.ticket).await?.into()))
+    Ok(Json(automation::test_rule(&context, &query.company, path.get("id")?, &body.ticket).await?.into()))
 }
 
 /// The existing tickets that a rule would run on at once.
@@ -108,8 +108,8 @@ struct DueTickets {
 async fn count_due_tickets(
     RequireAuth(context): RequireAuth,
     path: Path,
-    Query(at): Query<InCompany>,
+    Query(query): Query<InCompany>,
 ) -> HttpResult<Json<DueTickets>> {
-    let due = automation::count_due_tickets(&context, &at.company, path.get("id")?).await?;
+    let due = automation::count_due_tickets(&context, &query.company, path.get("id")?).await?;
     Ok(Json(DueTickets { count: due.count, count_is_exact: due.is_exact, sends_mail: due.sends_mail }))
 }

@@ -109,10 +109,10 @@ impl Fields for RuleRequest {
 #[utoipa::path(get, path = "/api/v1/rules", params(InCompany, CursorPagination), responses((status = 200, body = Page<Rule>)))]
 async fn list_rules(
     RequireAuth(context): RequireAuth,
-    Query(at): Query<InCompany>,
+    Query(query): Query<InCompany>,
     CursorPagination(page_request): CursorPagination,
 ) -> HttpResult<Json<Page<Rule>>> {
-    Ok(Json(rules::list(&context, &at.company, &page_request).await?.into()))
+    Ok(Json(rules::list(&context, &query.company, &page_request).await?.into()))
 }
 
 /// Add a rule
@@ -121,10 +121,10 @@ async fn list_rules(
 #[utoipa::path(post, path = "/api/v1/rules", params(InCompany), request_body = RuleBody, responses((status = 201, body = Rule)))]
 async fn create_rule(
     RequireAuth(context): RequireAuth,
-    Query(at): Query<InCompany>,
+    Query(query): Query<InCompany>,
     Body(RuleRequest(fields)): Body<RuleRequest>,
 ) -> HttpResult<Created<Rule>> {
-    Ok(created(rules::save(&context, &at.company, None, &fields).await?.into()))
+    Ok(created(rules::save(&context, &query.company, None, &fields).await?.into()))
 }
 
 /// Read a rule
@@ -132,9 +132,9 @@ async fn create_rule(
 async fn read_rule(
     RequireAuth(context): RequireAuth,
     path: Path,
-    Query(at): Query<InCompany>,
+    Query(query): Query<InCompany>,
 ) -> HttpResult<Json<Rule>> {
-    Ok(Json(rules::read(&context, &at.company, path.get("id")?).await?.into()))
+    Ok(Json(rules::read(&context, &query.company, path.get("id")?).await?.into()))
 }
 
 /// Edit or move a rule, or turn it on or off
@@ -142,10 +142,10 @@ async fn read_rule(
 async fn update_rule(
     RequireAuth(context): RequireAuth,
     path: Path,
-    Query(at): Query<InCompany>,
+    Query(query): Query<InCompany>,
     Body(RuleRequest(fields)): Body<RuleRequest>,
 ) -> HttpResult<Json<Rule>> {
-    Ok(Json(rules::save(&context, &at.company, Some(path.get("id")?), &fields).await?.into()))
+    Ok(Json(rules::save(&context, &query.company, Some(path.get("id")?), &fields).await?.into()))
 }
 
 /// Delete a rule
@@ -153,8 +153,8 @@ async fn update_rule(
 async fn delete_rule(
     RequireAuth(context): RequireAuth,
     path: Path,
-    Query(at): Query<InCompany>,
+    Query(query): Query<InCompany>,
 ) -> HttpResult<StatusCode> {
-    rules::delete(&context, &at.company, path.get("id")?).await?;
+    rules::delete(&context, &query.company, path.get("id")?).await?;
     Ok(StatusCode::NO_CONTENT)
 }

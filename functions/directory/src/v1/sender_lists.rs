@@ -70,10 +70,10 @@ impl SenderBody {
 #[utoipa::path(get, path = "/api/v1/blocked-senders", params(InCompany, CursorPagination), responses((status = 200, body = Page<ListedSender>)))]
 async fn list_blocked_senders(
     RequireAuth(context): RequireAuth,
-    Query(at): Query<InCompany>,
+    Query(query): Query<InCompany>,
     CursorPagination(page_request): CursorPagination,
 ) -> HttpResult<Json<Page<ListedSender>>> {
-    Ok(Json(config::list::<BlockedSender>(&context, &at.company, &page_request).await?.into()))
+    Ok(Json(config::list::<BlockedSender>(&context, &query.company, &page_request).await?.into()))
 }
 
 /// Block an address or a domain
@@ -82,10 +82,10 @@ async fn list_blocked_senders(
 #[utoipa::path(post, path = "/api/v1/blocked-senders", params(InCompany), request_body = SenderBody, responses((status = 201, body = ListedSender)))]
 async fn create_blocked_sender(
     RequireAuth(context): RequireAuth,
-    Query(at): Query<InCompany>,
+    Query(query): Query<InCompany>,
     Body(body): Body<SenderBody>,
 ) -> HttpResult<Created<ListedSender>> {
-    Ok(created(config::create(&context, &at.company, &body.into_input::<BlockedSender>()).await?.into()))
+    Ok(created(config::create(&context, &query.company, &body.into_input::<BlockedSender>()).await?.into()))
 }
 
 /// Unblock a sender
@@ -93,9 +93,9 @@ async fn create_blocked_sender(
 async fn delete_blocked_sender(
     RequireAuth(context): RequireAuth,
     path: Path,
-    Query(at): Query<InCompany>,
+    Query(query): Query<InCompany>,
 ) -> HttpResult<StatusCode> {
-    config::delete::<BlockedSender>(&context, &at.company, path.get("id")?).await?;
+    config::delete::<BlockedSender>(&context, &query.company, path.get("id")?).await?;
     Ok(StatusCode::NO_CONTENT)
 }
 
@@ -103,10 +103,10 @@ async fn delete_blocked_sender(
 #[utoipa::path(get, path = "/api/v1/trusted-senders", params(InCompany, CursorPagination), responses((status = 200, body = Page<ListedSender>)))]
 async fn list_trusted_senders(
     RequireAuth(context): RequireAuth,
-    Query(at): Query<InCompany>,
+    Query(query): Query<InCompany>,
     CursorPagination(page_request): CursorPagination,
 ) -> HttpResult<Json<Page<ListedSender>>> {
-    Ok(Json(config::list::<TrustedSender>(&context, &at.company, &page_request).await?.into()))
+    Ok(Json(config::list::<TrustedSender>(&context, &query.company, &page_request).await?.into()))
 }
 
 /// Trust an address or a domain
@@ -115,10 +115,10 @@ async fn list_trusted_senders(
 #[utoipa::path(post, path = "/api/v1/trusted-senders", params(InCompany), request_body = SenderBody, responses((status = 201, body = ListedSender)))]
 async fn create_trusted_sender(
     RequireAuth(context): RequireAuth,
-    Query(at): Query<InCompany>,
+    Query(query): Query<InCompany>,
     Body(body): Body<SenderBody>,
 ) -> HttpResult<Created<ListedSender>> {
-    Ok(created(config::create(&context, &at.company, &body.into_input::<TrustedSender>()).await?.into()))
+    Ok(created(config::create(&context, &query.company, &body.into_input::<TrustedSender>()).await?.into()))
 }
 
 /// Stop trusting a sender
@@ -126,8 +126,8 @@ async fn create_trusted_sender(
 async fn delete_trusted_sender(
     RequireAuth(context): RequireAuth,
     path: Path,
-    Query(at): Query<InCompany>,
+    Query(query): Query<InCompany>,
 ) -> HttpResult<StatusCode> {
-    config::delete::<TrustedSender>(&context, &at.company, path.get("id")?).await?;
+    config::delete::<TrustedSender>(&context, &query.company, path.get("id")?).await?;
     Ok(StatusCode::NO_CONTENT)
 }

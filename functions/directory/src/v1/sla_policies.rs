@@ -67,8 +67,8 @@ resource_routes! {
 async fn delete_sla_policy(
     RequireAuth(context): RequireAuth,
     path: Path,
-    Query(at): Query<InCompany>,
+    Query(query): Query<InCompany>,
 ) -> HttpResult<StatusCode> {
-    config::delete::<sla::SlaPolicy>(&context, &at.company, path.get("id")?).await?;
+    config::delete::<sla::SlaPolicy>(&context, &query.company, path.get("id")?).await?;
     Ok(StatusCode::NO_CONTENT)
 }

@@ -52,10 +52,10 @@ impl From<email_link::Invitation> for Invitation {
 #[utoipa::path(get, path = "/api/v1/invitations", params(InCompany, CursorPagination), responses((status = 200, body = Page<Invitation>)))]
 async fn list_invitations(
     RequireAuth(context): RequireAuth,
-    Query(at): Query<InCompany>,
+    Query(query): Query<InCompany>,
     CursorPagination(page_request): CursorPagination,
 ) -> HttpResult<Json<Page<Invitation>>> {
-    Ok(Json(invitations::list(&context, &at.company, &page_request).await?.into()))
+    Ok(Json(invitations::list(&context, &query.company, &page_request).await?.into()))
 }
 
 fields! {
@@ -82,9 +82,9 @@ async fn invite(
 async fn withdraw_invitation(
     RequireAuth(context): RequireAuth,
     path: Path,
-    Query(at): Query<InCompany>,
+    Query(query): Query<InCompany>,
 ) -> HttpResult<StatusCode> {
-    invitations::withdraw(&context, &at.company, path.get("id")?).await?;
+    invitations::withdraw(&context, &query.company, path.get("id")?).await?;
     Ok(StatusCode::NO_CONTENT)
 }
 

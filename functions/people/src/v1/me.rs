@@ -117,7 +117,7 @@ impl From<UsedToken> for ChainLink {
 }
 
 impl From<SessionView> for SignIn {
-    fn from(SessionView { session, current, end_reason: ending, used }: SessionView) -> Self {
+    fn from(SessionView { session, current, end_reason, used }: SessionView) -> Self {
         let latest = ChainLink {
             generation: session.generation,
             issued_at: session.refreshed_at,
@@ -130,7 +130,7 @@ impl From<SessionView> for SignIn {
             sso: session.sso.is_some(),
             ip_address: session.address.to_string(),
             current,
-            ended: ending,
+            ended: end_reason,
             created_at: session.created_at,
             expires_at: session.expires_at,
             chain: [latest].into_iter().chain(used.into_iter().map(ChainLink::from)).collect(),

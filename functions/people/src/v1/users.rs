@@ -107,8 +107,9 @@ fields! {
     }
 }
 
-/// Only staff are given anyone but themselves, and nobody reads the notes about themselves.
-fn user(viewer: IdRef, person: Person) -> User {
+/// Adds the fields for staff, unless the viewer is that person: nobody reads the notes about themselves. No role check
+/// is needed, because the use cases return other people only to staff.
+fn user_seen_by(viewer: IdRef, person: Person) -> User {
     if viewer.matches(person.id) { person.into() } else { User::for_staff(person) }
 }
 
@@ -123,7 +124,7 @@ async fn list_users(
 ) -> HttpResult<Json<Page<User>>> {
     let viewer = context.person()?;
     let listed = people::list(&context, &PeopleFilter { role, kind, search }, &page_request).await?;
-    Ok(Json(listed.map(|person| user(viewer, person)).into()))
+    Ok(Json(listed.map(|person| user_seen_by(viewer, person)).into()))
 }
 
 /// Add an account or a contact to the company
@@ -143,7 +144,7 @@ async fn create_user(
 /// An agent reads the customers whose tickets they see.
 #[utoipa::path(get, path = "/api/v1/users/{id}", responses((status = 200, body = User)))]
 async fn read_user(RequireAuth(context): RequireAuth, path: Path) -> HttpResult<Json<User>> {
-    Ok(Json(user(context.person()?, customers::read_person(&context, path.get("id")?).await?)))
+    Ok(Json(user_seen_by(context.person()?, customers::read_person(&context, path.get("id")?).await?)))
 }
 
 /// Edit a person
@@ -156,7 +157,7 @@ async fn update_user(
     Body(body): Body<UserBody>,
 ) -> HttpResult<Json<User>> {
     let person = customers::edit_person(&context, path.get("id")?, &body.into()).await?;
-    Ok(Json(user(context.person()?, person)))
+    Ok(Json(user_seen_by(context.person()?, person)))
 }
 
 /// Delete a person

@@ -267,8 +267,8 @@ struct CollaboratorActivity {
 }
 
 impl From<TicketView> for TicketDetail {
-    fn from(shown: TicketView) -> Self {
-        let ticket = &shown.ticket;
+    fn from(view: TicketView) -> Self {
+        let ticket = &view.ticket;
         let collaborators = ticket.collaborators.iter().map(|collaborator| {
             Collaboration { ticket: ticket.id, collaborator: collaborator.clone() }.into()
         });
@@ -281,7 +281,7 @@ impl From<TicketView> for TicketDetail {
         Self {
             collaborators: collaborators.collect(),
             collaborator_activity: activity.collect(),
-            ticket: shown.into(),
+            ticket: view.into(),
         }
     }
 }

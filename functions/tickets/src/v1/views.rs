@@ -79,20 +79,20 @@ impl From<ViewBody> for ViewFields {
 #[utoipa::path(get, path = "/api/v1/views", params(InCompany, CursorPagination), responses((status = 200, body = Page<View>)))]
 async fn list_views(
     RequireAuth(context): RequireAuth,
-    Query(at): Query<InCompany>,
+    Query(query): Query<InCompany>,
     CursorPagination(page_request): CursorPagination,
 ) -> HttpResult<Json<Page<View>>> {
-    Ok(Json(views::list(&context, &at.company, &page_request).await?.into()))
+    Ok(Json(views::list(&context, &query.company, &page_request).await?.into()))
 }
 
 /// Save a view
 #[utoipa::path(post, path = "/api/v1/views", params(InCompany), request_body = ViewBody, responses((status = 201, body = View)))]
 async fn create_view(
     RequireAuth(context): RequireAuth,
-    Query(at): Query<InCompany>,
+    Query(query): Query<InCompany>,
     Body(body): Body<ViewBody>,
 ) -> HttpResult<Created<View>> {
-    Ok(created(views::save(&context, &at.company, None, &body.into()).await?.into()))
+    Ok(created(views::save(&context, &query.company, None, &body.into()).await?.into()))
 }
 
 /// Read a view and its count
@@ -100,9 +100,9 @@ async fn create_view(
 async fn read_view(
     RequireAuth(context): RequireAuth,
     path: Path,
-    Query(at): Query<InCompany>,
+    Query(query): Query<InCompany>,
 ) -> HttpResult<Json<View>> {
-    Ok(Json(views::read(&context, &at.company, path.get("id")?).await?.into()))
+    Ok(Json(views::read(&context, &query.company, path.get("id")?).await?.into()))
 }
 
 /// Edit one's own view, or as an admin any shared one
@@ -110,10 +110,10 @@ async fn read_view(
 async fn update_view(
     RequireAuth(context): RequireAuth,
     path: Path,
-    Query(at): Query<InCompany>,
+    Query(query): Query<InCompany>,
     Body(body): Body<ViewBody>,
 ) -> HttpResult<Json<View>> {
-    Ok(Json(views::save(&context, &at.company, Some(path.get("id")?), &body.into()).await?.into()))
+    Ok(Json(views::save(&context, &query.company, Some(path.get("id")?), &body.into()).await?.into()))
 }
 
 /// Delete a view
@@ -121,8 +121,8 @@ async fn update_view(
 async fn delete_view(
     RequireAuth(context): RequireAuth,
     path: Path,
-    Query(at): Query<InCompany>,
+    Query(query): Query<InCompany>,
 ) -> HttpResult<StatusCode> {
-    views::delete(&context, &at.company, path.get("id")?).await?;
+    views::delete(&context, &query.company, path.get("id")?).await?;
     Ok(StatusCode::NO_CONTENT)
 }
