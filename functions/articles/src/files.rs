@@ -129,9 +129,9 @@ async fn complete_article_file(
     path: Path,
     Query(query): Query<InCompany>,
 ) -> HttpResult<Json<ArticleAttachment>> {
-    Ok(Json(
-        files::complete_upload(&context, &query.company, path.get("id")?, path.get("file_id")?).await?.into(),
-    ))
+    let file =
+        files::complete_upload(&context, &query.company, path.get("id")?, path.get("file_id")?).await?;
+    Ok(Json(file.into()))
 }
 
 /// Delete a file of an article

@@ -87,12 +87,8 @@ async fn announce_attachment(
     Body(body): Body<AdminNewAttachment>,
 ) -> HttpResult<Created<AdminUpload>> {
     let AdminNewAttachment { filename, mime_type, size, comment } = body;
-    let (file, upload) = attachments::start_upload(
-        &context,
-        &path.ticket()?,
-        &AttachmentFields { filename, mime_type, size, comment },
-    )
-    .await?;
+    let fields = AttachmentFields { filename, mime_type, size, comment };
+    let (file, upload) = attachments::start_upload(&context, &path.ticket()?, &fields).await?;
     Ok(created(AdminUpload { id: file.id.uuid(), upload_url: upload.url, upload_headers: upload.headers }))
 }
 

@@ -180,9 +180,6 @@ fields! {
 async fn finish_sso(NoAuth(context): NoAuth, Body(body): Body<SsoConfirmation>) -> HttpResult<Json<Tokens>> {
     let SsoConfirmation { flow_token, code, state, iss, otp } = body;
     let response = ProviderResponse { code, state, issuer: iss, ..ProviderResponse::default() };
-    Ok(Json(
-        sso::finish(&context, &HttpOidcClient::new(&context), &flow_token, &response, &otp, AuthChannel::V1)
-            .await?
-            .into(),
-    ))
+    let client = HttpOidcClient::new(&context);
+    Ok(Json(sso::finish(&context, &client, &flow_token, &response, &otp, AuthChannel::V1).await?.into()))
 }

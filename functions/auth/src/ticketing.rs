@@ -67,11 +67,8 @@ async fn register(
     let Registration { email, username, password, password_confirm, first_name, last_name, phone } = body;
     let username = username.required_without(&email);
     let profile = ProfileFields { email, username, first_name, last_name, phone, ..ProfileFields::default() };
-    Ok(created(
-        people::register(&context, &NewUser { profile, password, password_confirm }, AuthChannel::Ticketing)
-            .await?
-            .into(),
-    ))
+    let new_user = NewUser { profile, password, password_confirm };
+    Ok(created(people::register(&context, &new_user, AuthChannel::Ticketing).await?.into()))
 }
 
 /// A new access token and refresh token.

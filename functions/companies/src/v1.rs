@@ -186,12 +186,8 @@ async fn list_companies(
     RequireAuth(context): RequireAuth,
     CursorPagination(page_request): CursorPagination,
 ) -> HttpResult<Json<Page<Company>>> {
-    Ok(Json(
-        companies::list(&context, Action::ReadCompany, &page_request)
-            .await?
-            .map(|company| Company::of(&context, company))
-            .into(),
-    ))
+    let page = companies::list(&context, Action::ReadCompany, &page_request).await?;
+    Ok(Json(page.map(|company| Company::of(&context, company)).into()))
 }
 
 /// Create a company and become its owner

@@ -56,8 +56,8 @@ async fn list_issue_types(
     Query(query): Query<InCompany>,
     pagination: LinkPagination,
 ) -> HttpResult<LinkPage<AdminIssueType>> {
-    Ok(pagination
-        .respond(config::list::<IssueType>(&context, &query.company, &pagination.page_request).await?))
+    let page = config::list::<IssueType>(&context, &query.company, &pagination.page_request).await?;
+    Ok(pagination.respond(page))
 }
 
 /// Add an issue type
@@ -78,9 +78,8 @@ async fn update_issue_type(
     Query(query): Query<InCompany>,
     Body(body): Body<IssueTypeBody>,
 ) -> HttpResult<Json<AdminIssueType>> {
-    Ok(Json(
-        config::edit(&context, &query.company, path.get("id")?, &IssueTypeInput::from(body)).await?.into(),
-    ))
+    let input = IssueTypeInput::from(body);
+    Ok(Json(config::edit(&context, &query.company, path.get("id")?, &input).await?.into()))
 }
 
 /// Retire an issue type
@@ -90,9 +89,8 @@ async fn retire_issue_type(
     path: Path,
     Query(query): Query<InCompany>,
 ) -> HttpResult<Json<AdminIssueType>> {
-    Ok(Json(
-        config::edit(&context, &query.company, path.get("id")?, &IssueTypeInput::retirement()).await?.into(),
-    ))
+    let input = IssueTypeInput::retirement();
+    Ok(Json(config::edit(&context, &query.company, path.get("id")?, &input).await?.into()))
 }
 
 /// The definition of a custom field.
@@ -157,8 +155,8 @@ async fn list_fields(
     Query(query): Query<InCompany>,
     pagination: LinkPagination,
 ) -> HttpResult<LinkPage<AdminField>> {
-    Ok(pagination
-        .respond(config::list::<FieldDefinition>(&context, &query.company, &pagination.page_request).await?))
+    let page = config::list::<FieldDefinition>(&context, &query.company, &pagination.page_request).await?;
+    Ok(pagination.respond(page))
 }
 
 /// Define a custom field

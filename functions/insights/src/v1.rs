@@ -157,9 +157,6 @@ async fn list_audit_entries(
     CursorPagination(page_request): CursorPagination,
 ) -> HttpResult<Json<Page<AuditEntry>>> {
     let AuditFilters { company, ticket, actor, since, until } = filters;
-    Ok(Json(
-        reports::audit(&context, &AuditQuery { company, ticket, actor, since, until }, &page_request)
-            .await?
-            .into(),
-    ))
+    let query = AuditQuery { company, ticket, actor, since, until };
+    Ok(Json(reports::audit(&context, &query, &page_request).await?.into()))
 }

@@ -99,9 +99,9 @@ async fn list_users(
     RequireAuth(context): RequireAuth,
     pagination: LinkPagination,
 ) -> HttpResult<LinkPage<AdminUser>> {
-    Ok(pagination.respond(
-        people::list(&admins_only(context), &PeopleFilter::default(), &pagination.page_request).await?,
-    ))
+    let page =
+        people::list(&admins_only(context), &PeopleFilter::default(), &pagination.page_request).await?;
+    Ok(pagination.respond(page))
 }
 
 /// Read one's own profile
@@ -177,11 +177,7 @@ async fn reset_password(
     path: Path,
     Body(body): Body<AdminPasswordReset>,
 ) -> HttpResult<Created<Success>> {
-    people::edit(
-        &admins_only(context),
-        path.get("id")?,
-        &PersonEdit { password: body.password, ..PersonEdit::default() },
-    )
-    .await?;
+    let edit = PersonEdit { password: body.password, ..PersonEdit::default() };
+    people::edit(&admins_only(context), path.get("id")?, &edit).await?;
     Ok(created(SUCCESS))
 }

@@ -140,16 +140,8 @@ async fn create_profile(
 ) -> HttpResult<Created<Profile>> {
     let password_confirm = body.password_confirm.clone();
     let PersonEdit { profile, membership, password, .. } = body.into_edit();
-    Ok(created(
-        people::add(
-            &context,
-            &Field::default(),
-            &NewUser { profile, password, password_confirm },
-            &membership,
-        )
-        .await?
-        .into(),
-    ))
+    let new_user = NewUser { profile, password, password_confirm };
+    Ok(created(people::add(&context, &Field::default(), &new_user, &membership).await?.into()))
 }
 
 /// Read a profile

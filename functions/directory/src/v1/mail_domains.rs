@@ -107,11 +107,8 @@ async fn verify_mail_domain(
     path: Path,
     Query(query): Query<InCompany>,
 ) -> HttpResult<Json<MailDomain>> {
-    Ok(Json(
-        config::edit(&context, &query.company, path.get("id")?, &SendingDomainInput::CheckAgain)
-            .await?
-            .into(),
-    ))
+    let input = SendingDomainInput::CheckAgain;
+    Ok(Json(config::edit(&context, &query.company, path.get("id")?, &input).await?.into()))
 }
 
 /// Delete a sending domain

@@ -79,17 +79,10 @@ async fn set_member(
     Query(query): Query<InCompany>,
     Body(body): Body<MembershipBody>,
 ) -> HttpResult<Json<Member>> {
-    Ok(Json(
-        members::put(
-            &context,
-            &department(&path, query)?,
-            path.get("user_id")?,
-            &body.role,
-            &body.permissions,
-        )
-        .await?
-        .into(),
-    ))
+    let department = department(&path, query)?;
+    let member =
+        members::put(&context, &department, path.get("user_id")?, &body.role, &body.permissions).await?;
+    Ok(Json(member.into()))
 }
 
 /// Take someone out of a department

@@ -115,13 +115,6 @@ async fn accept_invitation(
     let AcceptedInvitation { token, password, otp, new_account, username, name, first_name, last_name } =
         body;
     let profile = ProfileFields { username, name, first_name, last_name, ..ProfileFields::default() };
-    Ok(Json(
-        invitations::accept(
-            &context,
-            &InvitationAcceptance { token, profile, password, otp, new_account },
-            AuthChannel::V1,
-        )
-        .await?
-        .into(),
-    ))
+    let acceptance = InvitationAcceptance { token, profile, password, otp, new_account };
+    Ok(Json(invitations::accept(&context, &acceptance, AuthChannel::V1).await?.into()))
 }

@@ -57,7 +57,6 @@ async fn list_assignments(
     path: Path,
     CursorPagination(page_request): CursorPagination,
 ) -> HttpResult<Json<Page<Assignment>>> {
-    Ok(Json(
-        tickets::timeline(&context, &path.ticket()?, Some(FieldName::Assignee), &page_request).await?.into(),
-    ))
+    let page = tickets::timeline(&context, &path.ticket()?, Some(FieldName::Assignee), &page_request).await?;
+    Ok(Json(page.into()))
 }
