@@ -223,18 +223,16 @@ async fn check_import_job(
     Query(query): Query<InCompany>,
     Body(body): Body<ImportCheckRequest>,
 ) -> HttpResult<Json<ImportJob>> {
-    let ImportCheckRequest {
-        source,
-        columns,
-        statuses,
-        priorities,
-        date_order,
-        time_zone,
-        encoding,
-        id_prefix,
-    } = body;
-    let fields =
-        OptionFields { source, columns, statuses, priorities, date_order, time_zone, encoding, id_prefix };
+    let fields = OptionFields {
+        source: body.source,
+        columns: body.columns,
+        statuses: body.statuses,
+        priorities: body.priorities,
+        date_order: body.date_order,
+        time_zone: body.time_zone,
+        encoding: body.encoding,
+        id_prefix: body.id_prefix,
+    };
     Ok(Json(jobs::check(&context, &query.company, path.get("id")?, &fields).await?.into()))
 }
 

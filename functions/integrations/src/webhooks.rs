@@ -140,27 +140,16 @@ struct WebhookDelivery {
 
 impl From<webhook::Delivery> for WebhookDelivery {
     fn from(delivery: webhook::Delivery) -> Self {
-        let webhook::Delivery {
-            id,
-            body,
-            status,
-            attempts,
-            response_status,
-            error,
-            next_attempt_at,
-            created_at,
-            ..
-        } = delivery;
         Self {
-            id: id.message_id(),
-            kind: id.kind,
-            status,
-            attempts,
-            response_status,
-            error,
-            next_attempt_at,
-            body,
-            created_at,
+            id: delivery.id.message_id(),
+            kind: delivery.id.kind,
+            status: delivery.status,
+            attempts: delivery.attempts,
+            response_status: delivery.response_status,
+            error: delivery.error,
+            next_attempt_at: delivery.next_attempt_at,
+            body: delivery.body,
+            created_at: delivery.created_at,
         }
     }
 }

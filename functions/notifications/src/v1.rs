@@ -33,21 +33,16 @@ struct Notification {
 }
 
 impl From<StoredNotification> for Notification {
-    fn from(
-        StoredNotification { id, kind, ticket, company, actor, created_at, read_at, .. }: StoredNotification,
-    ) -> Self {
-        let ticket_id = ticket.uuid();
-        let ticket_number = ticket.number();
-        let actor_id = actor.map(PersonId::uuid);
+    fn from(stored: StoredNotification) -> Self {
         Self {
-            id: id.uuid(),
-            kind,
-            ticket_id,
-            ticket_number,
-            company_id: company.uuid(),
-            actor_id,
-            created_at,
-            read_at,
+            id: stored.id.uuid(),
+            kind: stored.kind,
+            ticket_id: stored.ticket.uuid(),
+            ticket_number: stored.ticket.number(),
+            company_id: stored.company.uuid(),
+            actor_id: stored.actor.map(PersonId::uuid),
+            created_at: stored.created_at,
+            read_at: stored.read_at,
         }
     }
 }

@@ -90,35 +90,23 @@ fields! {
 
 impl ProfileBody {
     fn into_edit(self) -> PersonEdit {
-        let Self {
-            email,
-            username,
-            first_name,
-            last_name,
-            phone,
-            role,
-            company,
-            password,
-            current_password,
-            ..
-        } = self;
         PersonEdit {
             profile: ProfileFields {
-                email,
-                username,
-                first_name,
-                last_name,
-                phone,
+                email: self.email,
+                username: self.username,
+                first_name: self.first_name,
+                last_name: self.last_name,
+                phone: self.phone,
                 ..ProfileFields::default()
             },
             membership: MembershipFields {
-                role,
-                company,
+                role: self.role,
+                company: self.company,
                 active: self.is_active,
                 ..MembershipFields::default()
             },
-            password,
-            current_password,
+            password: self.password,
+            current_password: self.current_password,
         }
     }
 }

@@ -83,24 +83,15 @@ fields! {
 
 impl From<TicketingTicketBody> for TicketEdit {
     fn from(body: TicketingTicketBody) -> Self {
-        let TicketingTicketBody {
-            title,
-            description,
-            priority,
-            category,
-            assigned_to,
-            status,
-            resolution_text,
-        } = body;
         let fields = TicketFields {
-            title,
-            description,
-            priority,
-            category,
-            assignee: assigned_to,
+            title: body.title,
+            description: body.description,
+            priority: body.priority,
+            category: body.category,
+            assignee: body.assigned_to,
             ..TicketFields::default()
         };
-        Self { fields, status, resolution: resolution_text, ..Self::default() }
+        Self { fields, status: body.status, resolution: body.resolution_text, ..Self::default() }
     }
 }
 

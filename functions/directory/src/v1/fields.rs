@@ -31,23 +31,19 @@ struct FieldDefinition {
 
 impl From<ConfigView<custom_field::FieldDefinition>> for FieldDefinition {
     fn from(ConfigView { company, resource }: ConfigView<custom_field::FieldDefinition>) -> Self {
-        let custom_field::FieldDefinition { datatype, required, validation, created_at, .. } = resource;
-        let (id, company_id, key, label) =
-            (resource.id.uuid(), company.uuid(), resource.key.into(), resource.label.into());
-        let (enum_options, ui_hints) = (resource.choices.0, resource.ui_hints.as_ref().map(UiHints::object));
         Self {
-            id,
-            company_id,
-            key,
-            label,
-            datatype,
-            required,
+            id: resource.id.uuid(),
+            company_id: company.uuid(),
+            key: resource.key.into(),
+            label: resource.label.into(),
+            datatype: resource.datatype,
+            required: resource.required,
             visibility: resource.visibility,
-            enum_options,
-            validation,
-            ui_hints,
+            enum_options: resource.choices.0,
+            validation: resource.validation,
+            ui_hints: resource.ui_hints.as_ref().map(UiHints::object),
             is_indexed: resource.indexed,
-            created_at,
+            created_at: resource.created_at,
         }
     }
 }

@@ -24,9 +24,15 @@ struct SlaPolicy {
 
 impl From<ConfigView<sla::SlaPolicy>> for SlaPolicy {
     fn from(ConfigView { company, resource }: ConfigView<sla::SlaPolicy>) -> Self {
-        let sla::SlaPolicy { id, name, department, targets, hours, created_at } = resource;
-        let (id, company_id, department_id) = (id.uuid(), company.uuid(), department.map(DepartmentId::uuid));
-        Self { id, company_id, name: name.into(), department_id, targets, business_hours: hours, created_at }
+        Self {
+            id: resource.id.uuid(),
+            company_id: company.uuid(),
+            name: resource.name.into(),
+            department_id: resource.department.map(DepartmentId::uuid),
+            targets: resource.targets,
+            business_hours: resource.hours,
+            created_at: resource.created_at,
+        }
     }
 }
 

@@ -38,13 +38,16 @@ struct Invitation {
 }
 
 impl From<email_link::Invitation> for Invitation {
-    fn from(
-        email_link::Invitation { id, company, email, role, invited_by, created_at, expires_at, .. }: email_link::Invitation,
-    ) -> Self {
-        let id = id.uuid();
-        let company_id = company.uuid();
-        let invited_by_user_id = invited_by.uuid();
-        Self { id, company_id, email: email.into(), role, invited_by_user_id, created_at, expires_at }
+    fn from(invitation: email_link::Invitation) -> Self {
+        Self {
+            id: invitation.id.uuid(),
+            company_id: invitation.company.uuid(),
+            email: invitation.email.into(),
+            role: invitation.role,
+            invited_by_user_id: invitation.invited_by.uuid(),
+            created_at: invitation.created_at,
+            expires_at: invitation.expires_at,
+        }
     }
 }
 

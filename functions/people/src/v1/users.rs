@@ -64,35 +64,30 @@ fields! {
 
 impl From<UserBody> for PersonEdit {
     fn from(body: UserBody) -> Self {
-        let UserBody { first_name, last_name, phone, organization, role, password, current_password, .. } =
-            body;
-        // A guest has no address or username, and sending a user back as read is no error.
-        let email = body.email.unless_null();
-        let username = body.username.unless_null();
-        let name = body.name;
         Self {
             profile: ProfileFields {
-                email,
-                username,
-                name,
-                first_name,
-                last_name,
-                phone,
+                // A guest has no address or username, and sending a user back as read is no error.
+                email: body.email.unless_null(),
+                username: body.username.unless_null(),
+                name: body.name,
+                first_name: body.first_name,
+                last_name: body.last_name,
+                phone: body.phone,
                 language: body.language,
-                organization,
+                organization: body.organization,
                 email_notifications: body.email_notifications,
                 signature: body.signature,
                 available: body.available,
             },
             membership: MembershipFields {
-                role,
+                role: body.role,
                 admin: Field::default(),
                 company: body.company_id,
                 active: body.is_active,
                 customer: CustomerFields { organization: body.organization_id, notes: body.notes },
             },
-            password,
-            current_password,
+            password: body.password,
+            current_password: body.current_password,
         }
     }
 }
