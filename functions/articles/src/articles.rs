@@ -55,7 +55,7 @@ struct Article {
     feedback: Option<ArticleFeedback>,
 }
 
-/// How many readers said each.
+/// How many readers found the article helpful, and how many did not.
 #[derive(Serialize, ToSchema)]
 struct ArticleFeedback {
     helpful: u64,
@@ -120,7 +120,7 @@ fields! {
 
 /// List or search articles
 ///
-/// The best match comes first, or the oldest without a search. Others than staff get only published articles.
+/// The best match comes first, or the oldest without a search. Anyone who is not staff gets only published articles.
 #[utoipa::path(
     get, path = "/api/v1/articles", security((), ("bearer" = [])), params(ListQuery, CursorPagination),
     responses((status = 200, body = Page<Article>)),

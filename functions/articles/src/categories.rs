@@ -30,7 +30,7 @@ struct ArticleCategory {
     description: String,
     /// Counted from 0.
     position: usize,
-    /// Of the articles that the caller reads.
+    /// How many of its articles the caller may read.
     article_count: usize,
 }
 
@@ -58,7 +58,7 @@ impl From<ArticleCategoryBody> for CategoryFields {
 
 /// List the categories in order
 ///
-/// Others than staff get only those that have a published article.
+/// Anyone who is not staff gets only those that have a published article.
 #[utoipa::path(
     get, path = "/api/v1/article-categories", security((), ("bearer" = [])), params(InCompany, CursorPagination),
     responses((status = 200, body = Page<ArticleCategory>)),

@@ -66,7 +66,7 @@ impl From<FileView> for ArticleAttachment {
 
 /// List an article's files, oldest first
 ///
-/// Others than staff get only the files that a published article's body names.
+/// Anyone who is not staff gets only the files that a published article's body names.
 #[utoipa::path(
     get, path = "/api/v1/articles/{id}/attachments", security((), ("bearer" = [])), params(InCompany, CursorPagination),
     responses((status = 200, body = Page<ArticleAttachment>)),
@@ -119,7 +119,7 @@ async fn announce_article_file(
     }))
 }
 
-/// Have an upload checked and listed
+/// Complete an upload, so that the file is checked and listed
 #[utoipa::path(
     post, path = "/api/v1/articles/{id}/attachments/{file_id}/complete", params(InCompany),
     responses((status = 200, body = ArticleAttachment)),

@@ -92,7 +92,7 @@ async fn announce_attachment(
     Ok(created(AdminUpload { id: file.id.uuid(), upload_url: upload.url, upload_headers: upload.headers }))
 }
 
-/// Have an upload checked and listed
+/// Complete an upload, so that the file is checked and listed
 #[utoipa::path(post, path = "/tickets/{ticket}/attachments/{id}/complete", responses((status = 200, body = AdminAttachment)))]
 async fn complete_attachment(
     RequireAuth(context): RequireAuth,

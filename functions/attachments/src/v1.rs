@@ -31,7 +31,7 @@ struct FileDetails {
     mime_type: String,
     size_bytes: u32,
     visibility: Visibility,
-    /// Whether this is the whole mail that its comment, or with none its ticket, was made from.
+    /// Whether this is the original email of its comment, or of its ticket if it has no comment.
     is_original: bool,
     uploaded_by_user_id: Uuid,
     created_at: Time,
@@ -120,7 +120,7 @@ async fn announce_attachment(
     }))
 }
 
-/// Have an upload checked and listed
+/// Complete an upload, so that the file is checked and listed
 #[utoipa::path(post, path = "/api/v1/tickets/{ticket}/attachments/{id}/complete", responses((status = 200, body = Attachment)))]
 async fn complete_attachment(RequireAuth(context): RequireAuth, path: Path) -> HttpResult<Json<Attachment>> {
     Ok(Json(attachments::complete_upload(&context, &path.ticket()?, path.get("id")?).await?.into()))

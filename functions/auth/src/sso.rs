@@ -25,7 +25,7 @@ struct Sso {
     issuer: String,
     client_id: String,
     required: bool,
-    /// The console's, on the host that was called. Register it with the provider.
+    /// The console's redirect URI, on the host that was called. Register it with the provider.
     redirect_uri: String,
 }
 

@@ -95,7 +95,7 @@ fields! {
 #[derive(Serialize, ToSchema)]
 struct RefreshedToken {
     access: String,
-    /// Replaces a refresh token from another surface, which is now used up.
+    /// Only if the refresh token came from another API. That token is now used up, and this one replaces it.
     #[serde(skip_serializing_if = "Option::is_none")]
     refresh: Option<String>,
 }

@@ -68,7 +68,7 @@ async fn refresh(NoAuth(context): NoAuth, Body(body): Body<Refresh>) -> HttpResu
 
 fields! {
     struct Logout {
-        /// Names the sign-in when there is no good access token to send.
+        /// Identifies the session if there is no valid access token to send.
         refresh_token: String,
     }
 }
@@ -126,7 +126,7 @@ fields! {
     }
 }
 
-/// Set a new password with a reset link, which ends every sign-in
+/// Set a new password with a reset link, which ends every session
 #[utoipa::path(post, path = "/api/v1/auth/password-reset/confirm", security(()), request_body = Reset, responses((status = 204)))]
 async fn reset_password(NoAuth(context): NoAuth, Body(body): Body<Reset>) -> HttpResult<StatusCode> {
     sessions::reset_password(&context, &body.token, &body.password, &body.otp).await?;

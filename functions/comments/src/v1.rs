@@ -29,7 +29,7 @@ struct Comment {
     id: Uuid,
     /// For staff, a list also has the messages of merged tickets. They have that ticket's id, and are `internal`.
     ticket_id: Uuid,
-    /// The nil UUID in a rule's message, and in a note that the desk itself wrote about a mail.
+    /// The nil UUID in a rule's message, and in a note that Deskless itself wrote about a mail.
     author_id: Uuid,
     author_name: String,
     /// The source, as it was typed.
@@ -134,6 +134,7 @@ impl From<ForwardRequest> for CommentFields {
     }
 }
 
+/// Comment fields that have only the ticket's edit, or the error of a `ticket` that is not an object.
 fn with_edit(patch: Field<Option<TicketPatch>>) -> CommentFields {
     let patch = patch.unless_null();
     CommentFields {
@@ -155,8 +156,8 @@ async fn list_comments(
 
 /// Reply, or as staff add an internal note
 ///
-/// The requester's reply reopens a resolved ticket. A closed ticket takes none. Where `agents_assign` is true, a
-/// staff reply takes an unassigned ticket.
+/// The requester's reply reopens a resolved ticket. A closed ticket accepts no comment. If `agents_assign` is true, a
+/// staff reply assigns an unassigned ticket to its author.
 #[utoipa::path(
     post, path = "/api/v1/tickets/{ticket}/comments", request_body = CommentRequest,
     params(("Idempotency-Key" = Option<String>, Header, nullable = false)), responses((status = 201, body = Comment)),

@@ -110,7 +110,7 @@ async fn update_company(
 
 /// Delete a company
 ///
-/// Its accounts are freed, and everything else that it owns is erased.
+/// Its accounts are left with no company, and everything else that it owns is erased.
 #[utoipa::path(delete, path = "/companies/{slug}/", responses((status = 204)))]
 async fn delete_company(RequireAuth(context): RequireAuth, path: Path) -> HttpResult<StatusCode> {
     companies::delete(&context, &path.get("slug")?).await?;

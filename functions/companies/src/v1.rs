@@ -44,7 +44,7 @@ struct Company {
     description: String,
     owner_id: Uuid,
     default_department_id: Option<Uuid>,
-    /// What stands before the `@` in `mail_address`.
+    /// The part before the `@` in `mail_address`.
     mail_name: Option<String>,
     /// Where its customers write. Null without a mail domain.
     mail_address: Option<String>,
@@ -120,7 +120,7 @@ fields! {
         mail_name: Option<MailName>,
         /// Whether agents see and work on every ticket. `own` by default.
         agent_scope: AgentScope,
-        /// Whether agents assign the tickets that they see, and change their requester. If so, a reply takes an unassigned ticket.
+        /// Whether agents assign the tickets that they see, and change their requester. If so, a reply assigns an unassigned ticket to its author.
         agents_assign: bool,
         /// Resolved tickets close after so many days, and nobody is notified. Null, the default, for never.
         auto_close_days: Option<AutoCloseDays>,
@@ -217,7 +217,7 @@ async fn update_company(
 
 /// Delete a company
 ///
-/// Its accounts are freed, and everything else that it owns is erased.
+/// Its accounts are left with no company, and everything else that it owns is erased.
 #[utoipa::path(delete, path = "/api/v1/companies/{slug}", responses((status = 204)))]
 async fn delete_company(RequireAuth(context): RequireAuth, path: Path) -> HttpResult<StatusCode> {
     companies::delete(&context, &path.get("slug")?).await?;

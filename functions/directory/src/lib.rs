@@ -12,7 +12,7 @@ pub fn api() -> Api {
 }
 
 fields! {
-    /// Both surfaces spell this alike.
+    /// The admin API and the v1 API share this body.
     struct IssueTypeBody {
         key: ConfigKey [required],
         label: Label [required],

@@ -37,7 +37,7 @@ struct Report {
 
 #[derive(Serialize, ToSchema)]
 struct ReportRow {
-    /// A date, the id of an agent or department, a channel, a priority, or an issue type's key. Null for what has none.
+    /// A date, the id of an agent or department, a channel, a priority, or an issue type's key. Null in the row of the tickets that have none.
     key: Option<String>,
     name: String,
     /// For a day: how many tickets were unfinished at its end.
@@ -67,7 +67,7 @@ struct ReportFigures {
     first_response_minutes: Percentiles,
     /// From a ticket's creation to the resolution that it has now.
     resolution_minutes: Percentiles,
-    /// Targets, of which a ticket can have two.
+    /// This and `sla_breached` count targets. A ticket can have two.
     sla_met: i64,
     sla_breached: i64,
     sla_by_goal: BTreeMap<Goal, SlaOutcomes>,

@@ -106,14 +106,14 @@ struct AuditEntry {
     #[serde(flatten)]
     event: Event,
     actor_name: Option<String>,
-    /// The API key that the actor came by.
+    /// The API key that the actor used.
     api_key_id: Option<Uuid>,
     api_key_name: Option<String>,
     /// On the removal of a collaborator.
     metadata: Option<Removal>,
 }
 
-/// Both are null where the collaborator had left the staff.
+/// Who removed a collaborator. Both are null if the collaborator was removed because they left the staff.
 #[derive(Serialize, ToSchema)]
 struct Removal {
     removed_by_user_id: Option<Uuid>,

@@ -17,7 +17,7 @@ pub fn api() -> Api {
 fields! {
     struct ImportBody {
         tickets: ImportedTickets [required],
-        /// Judges the tickets and stores nothing.
+        /// Validates the tickets and stores nothing.
         dry_run: bool,
         /// Corrects the tickets that were imported before and differ, unless someone has worked on them since.
         update: bool,

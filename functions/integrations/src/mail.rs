@@ -67,7 +67,7 @@ impl RawMail {
     }
 }
 
-/// Hand in a raw message
+/// Submit a raw email
 ///
 /// It goes to the caller's company. A superuser names one, or gives the `recipient` to have it routed.
 #[utoipa::path(

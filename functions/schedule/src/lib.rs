@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 use deskless_app::Result;
 use deskless_app::background::schedule::Schedule;
 
-/// Leaves room before the next tick for the work that is under way when it runs out.
+/// No new work starts after this time. The rest of the minute lets running work finish before the next invocation.
 const BUDGET: Duration = Duration::from_secs(40);
 
 pub async fn handle(schedule: &Schedule) -> Result<()> {

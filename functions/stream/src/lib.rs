@@ -1,12 +1,12 @@
-//! Carries out what follows from each event on the table's stream.
+//! Runs the side effects of each event on the table's stream.
 
 use aws_lambda_events::dynamodb::Event;
 use aws_lambda_events::streams::{DynamoDbBatchItemFailure, DynamoDbEventResponse};
 use deskless_app::Worker;
 use deskless_app::background::stream::{FailedEvent, handle_events};
 
-/// Handles every record, also those after one that fails, and names the failures. Lambda then
-/// delivers again from the first of them, which every effect tolerates.
+/// Handles every record, including those after one that fails, and returns the failures. Lambda then delivers the batch
+/// again from the first failure. That is safe, because every side effect tolerates repeats.
 pub async fn handle(worker: &Worker, batch: Event) -> DynamoDbEventResponse {
     let mut response = DynamoDbEventResponse::default();
     let (mut events, mut sequence_numbers) = (Vec::new(), Vec::new());

@@ -50,11 +50,11 @@ impl From<ConfigView<custom_field::FieldDefinition>> for FieldDefinition {
 
 fields! {
     struct FieldBody {
-        /// Fixed once made, as is `datatype`.
+        /// It cannot be changed later, and neither can `datatype`.
         key: ConfigKey [required],
         label: Label [required],
         datatype: Datatype [required],
-        /// Binds when a ticket is made through v1, or this field is edited.
+        /// Enforced when a ticket is created through v1, and when a ticket's value of this field is edited.
         required: bool,
         /// A `staff` field, its values and its changes reach no customer. `public` by default.
         visibility: FieldVisibility,

@@ -28,7 +28,7 @@ struct Member {
     username: String,
     email: String,
     role: DepartmentRole,
-    /// What the membership gives.
+    /// The permissions that the member has in this department.
     permissions: Vec<Permission>,
 }
 
@@ -66,7 +66,7 @@ fields! {
     struct MembershipBody {
         /// `member` by default. A head has every permission.
         role: DepartmentRole,
-        /// In place of a member's `view` and `add_self`.
+        /// Members have `view` and `add_self` by default. Set this to override that.
         permissions: Option<Permissions>,
     }
 }

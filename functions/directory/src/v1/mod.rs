@@ -1,6 +1,7 @@
-/// Declares the list, create, read and edit routes of one kind of config resource, which differ only in types
-/// and names, and the `api` that serves them with the module's own `$delete`. Brackets after `$list` add
-/// to that route's annotation.
+/// Declares the list, create, read and edit routes of one kind of config resource, and the module's `api`.
+///
+/// The module writes the `$delete` handler itself. That handler uses the names that this macro imports, such as `config`,
+/// `Path` and `RequireAuth`. Anything in brackets after `$list` is added to that route's `#[utoipa::path]`.
 macro_rules! resource_routes {
     ($resource:ty, $input:ty, $body:ident => $wire:ident, $path:literal, $one:literal,
      $(#[doc = $list_doc:tt])+ $list:ident $([$($list_annotation:tt)+])?, $(#[doc = $create_doc:tt])+ $create:ident,

@@ -87,7 +87,8 @@ fields! {
     }
 }
 
-/// Other help desks name a rule's conditions `conditions`. Ignoring that key would make a rule for every ticket.
+/// A `RuleBody` that refuses the key `conditions`. Other help desks use that key for a rule's conditions, and ignoring
+/// it would make a rule that matches every ticket.
 struct RuleRequest(RuleFields);
 
 impl Fields for RuleRequest {

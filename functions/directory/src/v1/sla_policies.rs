@@ -39,7 +39,7 @@ impl From<ConfigView<sla::SlaPolicy>> for SlaPolicy {
 fields! {
     struct SlaPolicyBody {
         name: Label [required],
-        /// Null for the policy that covers what no department's does. Each has at most one.
+        /// Null for the company's default policy. There is at most one default, and one policy for each department.
         department as "department_id": Option<DepartmentId>,
         targets: Targets [required],
         /// Null for around the clock.

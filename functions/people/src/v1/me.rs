@@ -93,7 +93,7 @@ struct SignIn {
     ip_address: String,
     /// Whether this request was made with it.
     current: bool,
-    /// Null while it holds.
+    /// Why the session ended. Null while it is active.
     ended: Option<EndReason>,
     created_at: Time,
     expires_at: Time,
@@ -154,7 +154,7 @@ async fn end_sign_in(RequireAuth(context): RequireAuth, path: Path) -> HttpResul
     Ok(StatusCode::NO_CONTENT)
 }
 
-/// List all of a sign-in's used refresh tokens, newest first
+/// List all of a session's used refresh tokens, newest first
 #[utoipa::path(get, path = "/api/v1/me/sign-ins/{id}/chain", params(CursorPagination), responses((status = 200, body = Page<ChainLink>)))]
 async fn list_used_tokens(
     RequireAuth(context): RequireAuth,

@@ -56,8 +56,8 @@ async fn create_ticket(
 
 /// Read a ticket
 ///
-/// Here and below, `ticket` is its UUID, its number in the caller's company, or its `public_id`. With
-/// that secret, reading needs no token.
+/// In every route, `ticket` is its UUID, its number in the caller's company, or its `public_id`. With
+/// the `public_id`, reading needs no token.
 #[utoipa::path(
     get, path = "/api/v1/tickets/{ticket}", security((), ("bearer" = [])),
     responses((status = 200, description = "The ticket.", body = TicketDetail, headers(("ETag")))),

@@ -125,7 +125,7 @@ struct TicketMail {
     is_unverified: bool,
     /// The ticket whose email it answers, if its sender takes no part in that one.
     related_ticket_id: Option<Uuid>,
-    /// Whose email a colleague seems to have forwarded. `POST /tickets/{ticket}/original-sender` makes them the requester.
+    /// Whose email a colleague seems to have forwarded. `POST /api/v1/tickets/{ticket}/original-sender` makes them the requester.
     original_sender: Option<String>,
 }
 
@@ -214,7 +214,7 @@ impl From<TicketView> for Ticket {
 #[derive(Serialize, ToSchema)]
 struct Sla {
     policy_id: Uuid,
-    /// Whether the resolution clock stands still. It does while the ticket is resolved, closed or waiting on the customer.
+    /// Whether the resolution timer is paused. It is while the ticket is resolved, closed or waiting on the customer.
     paused: bool,
     first_response: Option<SlaTimer>,
     resolution: Option<SlaTimer>,
@@ -254,7 +254,7 @@ pub struct TicketDetail {
     #[serde(flatten)]
     ticket: Ticket,
     collaborators: Vec<Collaborator>,
-    /// The latest 20 comings and goings, oldest first.
+    /// The latest 20 additions and removals of collaborators, oldest first.
     collaborator_activity: Vec<CollaboratorActivity>,
 }
 

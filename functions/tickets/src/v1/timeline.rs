@@ -31,7 +31,7 @@ struct Assignment {
     /// Null where the ticket was left unassigned.
     assignee_id: Option<Uuid>,
     previous_assignee_id: Option<Uuid>,
-    /// Null where the assignee had left.
+    /// Null if no person made the change, for example because the assignee left the staff.
     assigned_by_user_id: Option<Uuid>,
     created_at: Time,
 }
@@ -50,7 +50,7 @@ impl From<WithConfig<events::Event>> for Assignment {
     }
 }
 
-/// Read who has had a ticket, oldest first
+/// Read the history of a ticket's assignments, oldest first
 #[utoipa::path(get, path = "/api/v1/tickets/{ticket}/assignments", params(CursorPagination), responses((status = 200, body = Page<Assignment>)))]
 async fn list_assignments(
     RequireAuth(context): RequireAuth,

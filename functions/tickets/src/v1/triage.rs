@@ -74,7 +74,7 @@ fields! {
 
 /// Mark a ticket as spam
 ///
-/// It leaves staff's lists and figures, and sends no more mail. `GET /tickets?spam=true` lists it.
+/// It leaves staff's lists and figures, and sends no more mail. `GET /api/v1/tickets?spam=true` lists it.
 #[utoipa::path(
     post, path = "/api/v1/tickets/{ticket}/spam", request_body = SpamBody,
     responses((status = 200, description = "The ticket.", body = TicketDetail, headers(("ETag")))),
