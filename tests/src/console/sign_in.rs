@@ -145,7 +145,7 @@ async fn the_verification_link_leads_through_signing_in_and_opening_it_changes_n
 
 #[tokio::test]
 async fn single_sign_on_asks_for_the_code_of_an_account_that_has_one() {
-    let app = TestApp::start_for_sso().await;
+    let app = TestApp::start_allowing_loopback().await;
     let (acme, provider) = app.create_company_with_sso("acme").await;
     let (authenticator, browser) = (app.set_up_two_factor(&acme.owner).await, app.browser());
     app.link_sso(&acme.owner, &provider, "olive").await;
@@ -163,7 +163,7 @@ async fn single_sign_on_asks_for_the_code_of_an_account_that_has_one() {
 
 #[tokio::test]
 async fn an_answer_counts_only_in_the_browser_that_asked_and_at_its_companys_own_address() {
-    let app = TestApp::start_for_sso().await;
+    let app = TestApp::start_allowing_loopback().await;
     let ((acme, provider), rival) =
         (app.create_company_with_sso("acme").await, app.create_company("rival").await);
     app.link_sso(&acme.owner, &provider, "olive").await;
@@ -183,7 +183,7 @@ async fn an_answer_counts_only_in_the_browser_that_asked_and_at_its_companys_own
 
 #[tokio::test]
 async fn the_settings_page_never_shows_the_client_secret() {
-    let app = TestApp::start_for_sso().await;
+    let app = TestApp::start_allowing_loopback().await;
     let (acme, provider) = app.create_company_with_sso("acme").await;
     let browser = app.signed_in_browser(&acme.owner).await;
     let typed = [("issuer", "ftp://provider.invalid"), ("client_secret", "a typed secret")];

@@ -207,15 +207,6 @@ impl ProviderState {
 }
 
 impl TestApp {
-    /// Starts an app that may call a provider on loopback.
-    pub async fn start_for_sso() -> Self {
-        Self::start_with(|options| {
-            options.environment.set("DESKLESS_WEBHOOKS_ALLOW_LOOPBACK", "true");
-            options.environment.set("DESKLESS_TICKETING_ACCESS_SECONDS", "10000000");
-        })
-        .await
-    }
-
     pub async fn create_company_with_sso(&self, slug: &str) -> (TestCompany, IdentityProvider) {
         let (company, provider) = (self.create_company(slug).await, IdentityProvider::start().await);
         company.owner.put("/api/v1/sso", provider.settings()).await.is(200);

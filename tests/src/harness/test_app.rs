@@ -11,7 +11,7 @@ use serde_json::{Value, json};
 use tempfile::TempDir;
 
 use super::fault_proxy::FaultProxy;
-use super::{Client, Fault, logged_errors, search_index, text};
+use super::{Client, Fault, SmtpServer, logged_errors, search_index, text};
 
 /// Every item of the table by its key, in DynamoDB's JSON.
 pub type Items = BTreeMap<(String, String), Value>;
@@ -36,18 +36,37 @@ impl TestApp {
         Self::start_with(set_long_lived_tokens).await
     }
 
-    /// The same, and the search index is merged after about four short messages.
+    /// Starts with long-lived tokens, and with a search index that is merged after about four short messages.
     pub async fn start_merging_often() -> Self {
         Self::start_with(set_merging_often).await
     }
 
-    /// The same, and no automatic mail is withheld.
+    /// Like [`TestApp::start_merging_often`], but with no hourly limit on automatic mail.
     pub async fn start_without_mail_limit() -> Self {
         Self::start_with(|options| {
             set_merging_often(options);
             options.environment.set("DESKLESS_AUTOMATIC_MAILS_PER_HOUR", "0");
         })
         .await
+    }
+
+    /// Starts with long-lived tokens, and lets the app call a webhook or an identity provider on loopback.
+    pub async fn start_allowing_loopback() -> Self {
+        Self::start_with(|options| {
+            set_long_lived_tokens(options);
+            options.environment.set("DESKLESS_WEBHOOKS_ALLOW_LOOPBACK", "true");
+        })
+        .await
+    }
+
+    /// Starts with a table and a bucket that another process can reach, such as a function's real binary.
+    pub async fn start_with_exposed_engines() -> Self {
+        Self::start_with(|options| options.expose_engines = true).await
+    }
+
+    /// Starts an app that sends its mail to `server` in place of the outbox.
+    pub async fn start_with_smtp(server: &SmtpServer) -> Self {
+        Self::start_with(|options| options.environment.set("DESKLESS_SMTP_URL", &server.url)).await
     }
 
     /// Starts with the default rate limits. Other tests run with them off.
@@ -221,7 +240,8 @@ impl TestApp {
     }
 }
 
-fn set_long_lived_tokens(options: &mut Options) {
+/// Makes access tokens stay valid when a test moves the clock by weeks.
+pub fn set_long_lived_tokens(options: &mut Options) {
     options.environment.set("DESKLESS_TICKETING_ACCESS_SECONDS", "10000000");
 }
 

@@ -79,7 +79,7 @@ async fn nobody_can_flood_an_address_with_links() {
 #[tokio::test]
 async fn smtp_is_retried_with_back_off_unless_the_refusal_is_final() {
     let server = SmtpServer::start().await;
-    let app = TestApp::start_with(|options| options.environment.set("DESKLESS_SMTP_URL", &server.url)).await;
+    let app = TestApp::start_with_smtp(&server).await;
     let (sam, nobody) = (app.create_account("sam").await, app.create_account("nobody").await);
     server.busy_for.store(2, Ordering::SeqCst);
     ask_for_reset(&app.anon, &nobody.email).await;

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use serde_json::{Value, json};
 
-use crate::harness::{Client, Fault, TestApp, assert_has, column, text};
+use crate::harness::{Client, Fault, TestApp, assert_has, column, set_long_lived_tokens, text};
 
 async fn post(who: &Client, import: &str, step: &str, body: Value) -> Value {
     who.post(&format!("{import}/{step}"), body).await.is(200)
@@ -19,7 +19,7 @@ fn numbered_rows(count: usize) -> String {
 async fn app_with_short_runs() -> TestApp {
     TestApp::start_with(|options| {
         options.configure_worker = |worker| worker.with_max_run_time(Duration::ZERO);
-        options.environment.set("DESKLESS_TICKETING_ACCESS_SECONDS", "10000000");
+        set_long_lived_tokens(options);
     })
     .await
 }

@@ -40,21 +40,13 @@ impl Receiver {
     }
 }
 
-async fn start_app() -> TestApp {
-    TestApp::start_with(|options| {
-        options.environment.set("DESKLESS_WEBHOOKS_ALLOW_LOOPBACK", "true");
-        options.environment.set("DESKLESS_TICKETING_ACCESS_SECONDS", "10000000");
-    })
-    .await
-}
-
 async fn deliveries(admin: &Client, hook: &Value) -> Value {
     admin.list(&format!("/api/v1/webhooks/{}/deliveries", text(&hook["id"]))).await
 }
 
 #[tokio::test]
 async fn each_event_is_sent_once_and_verifies_with_the_schemes_own_library() {
-    let app = start_app().await;
+    let app = TestApp::start_allowing_loopback().await;
     let (acme, rival) = (app.create_company("acme").await, app.create_company("rival").await);
     let agent = app.add_member(&acme, "agent", "agent").await;
     let (all, hook) = Receiver::start(&acme.owner, 204, Value::Null).await;
@@ -119,7 +111,7 @@ fn assert_described(document: &Value, schema: &Value, value: &Value) {
 
 #[tokio::test]
 async fn the_call_for_every_topic_is_as_the_openapi_document_describes_it() {
-    let app = start_app().await;
+    let app = TestApp::start_allowing_loopback().await;
     let acme = app.create_company("acme").await;
     let (owner, agent) = (&acme.owner, app.add_member(&acme, "agent", "agent").await);
     let (receiver, _) = Receiver::start(owner, 204, Value::Null).await;
@@ -164,7 +156,7 @@ async fn the_call_for_every_topic_is_as_the_openapi_document_describes_it() {
 
 #[tokio::test]
 async fn failures_back_off_for_a_day_under_one_id_and_redirects_are_not_followed() {
-    let app = start_app().await;
+    let app = TestApp::start_allowing_loopback().await;
     let acme = app.create_company("acme").await;
     let mut hooks = Vec::new();
     for status in [307, 500, 410] {
@@ -194,7 +186,7 @@ async fn failures_back_off_for_a_day_under_one_id_and_redirects_are_not_followed
 
 #[tokio::test]
 async fn a_receiver_that_does_not_answer_holds_up_nothing_else() {
-    let app = start_app().await;
+    let app = TestApp::start_allowing_loopback().await;
     let acme = app.create_company("acme").await;
     let (slow, slow_hook) = Receiver::start(&acme.owner, 200, Value::Null).await;
     let (quick, _) = Receiver::start(&acme.owner, 200, Value::Null).await;
@@ -230,7 +222,7 @@ async fn loopback_is_refused_unless_the_setting_allows_it() {
 
 #[tokio::test]
 async fn the_console_sets_up_a_webhook_and_one_that_is_off_gets_nothing() {
-    let app = start_app().await;
+    let app = TestApp::start_allowing_loopback().await;
     let acme = app.create_company("acme").await;
     let (receiver, hook) = Receiver::start(&acme.owner, 200, Value::Null).await;
     let (browser, page) = (app.signed_in_browser(&acme.owner).await, "/app/settings/webhooks");
@@ -247,7 +239,7 @@ async fn the_console_sets_up_a_webhook_and_one_that_is_off_gets_nothing() {
 
 #[tokio::test]
 async fn a_rating_is_sent_as_an_event_of_its_own() {
-    let app = start_app().await;
+    let app = TestApp::start_allowing_loopback().await;
     let (acme, sam) = (app.create_company("acme").await, app.create_account("sam").await);
     acme.configure(json!({"satisfaction_enabled": true})).await;
     let ticket = sam.create_ticket(&acme, "Help").await;

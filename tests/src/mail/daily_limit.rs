@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use serde_json::json;
 
-use crate::harness::{Mail, TestApp, TestCompany, assert_has};
+use crate::harness::{Mail, TestApp, TestCompany, assert_has, set_long_lived_tokens};
 
 const SAM: &str = "sam@example.com";
 
@@ -12,7 +12,7 @@ const SAM: &str = "sam@example.com";
 async fn start(limit: &str) -> (TestApp, TestCompany) {
     let app = TestApp::start_with(|options| {
         options.environment.set("DESKLESS_MAIL_DAILY_LIMIT", limit);
-        options.environment.set("DESKLESS_TICKETING_ACCESS_SECONDS", "10000000");
+        set_long_lived_tokens(options);
         let now = options.clock.now();
         options.clock.advance(now.next_midnight().since(now));
     })

@@ -7,7 +7,8 @@ use serde_json::{Value, json};
 
 use super::mail_to;
 use crate::harness::{
-    DnsServer, Mail, SesServer, SmtpServer, TestApp, TestCompany, assert_has, column, text,
+    DnsServer, Mail, SesServer, SmtpServer, TestApp, TestCompany, assert_has, column, set_long_lived_tokens,
+    text,
 };
 
 const SAM: &str = "sam@example.com";
@@ -19,7 +20,7 @@ async fn start_with_ses() -> (TestApp, SesServer, DnsServer) {
     let app = TestApp::start_with(|options| {
         ses.configure(options);
         options.environment.set("DESKLESS_DNS_SERVER", &dns.address);
-        options.environment.set("DESKLESS_TICKETING_ACCESS_SECONDS", "10000000");
+        set_long_lived_tokens(options);
     })
     .await;
     (app, ses, dns)

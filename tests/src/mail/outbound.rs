@@ -5,7 +5,7 @@ use mail_parser::{MessageParser, MimeHeaders};
 use serde_json::json;
 
 use super::{mail_to, raw_message};
-use crate::harness::{SmtpServer, TestApp, column, text};
+use crate::harness::{SmtpServer, TestApp, column, set_long_lived_tokens, text};
 
 const SAM: &str = "sam@example.com";
 
@@ -149,7 +149,7 @@ async fn a_failure_is_retried_and_ends_up_on_the_ticket() {
     let server = SmtpServer::start().await;
     let app = TestApp::start_with(|options| {
         options.environment.set("DESKLESS_SMTP_URL", &server.url);
-        options.environment.set("DESKLESS_TICKETING_ACCESS_SECONDS", "10000000");
+        set_long_lived_tokens(options);
     })
     .await;
     let acme = app.create_company("acme").await;
@@ -188,7 +188,7 @@ async fn a_failure_is_retried_and_ends_up_on_the_ticket() {
 #[tokio::test]
 async fn a_reply_arrives_without_a_file_that_the_mail_server_refuses_and_at_a_domain_in_ascii() {
     let server = SmtpServer::start().await;
-    let app = TestApp::start_with(|options| options.environment.set("DESKLESS_SMTP_URL", &server.url)).await;
+    let app = TestApp::start_with_smtp(&server).await;
     let acme = app.create_company("acme").await;
     let ticket = acme.owner.create_ticket_with(&acme, json!({"requester_email": "sam@bücher.example"})).await;
     let reply = acme.owner.reply(&ticket, "Run this.").await;

@@ -46,7 +46,7 @@ fn waiting(app: &TestApp) -> usize {
 
 #[tokio::test]
 async fn the_envelope_picks_the_companies_and_a_verdict_quarantines_mail() {
-    let app = TestApp::start_with(|options| options.expose_engines = true).await;
+    let app = TestApp::start_with_exposed_engines().await;
     let (acme, rival) = (app.create_company("acme").await.owner, app.create_company("rival").await.owner);
     let forwarded = raw_message(SAM, "For both", "To: support@acme.example", "Hi");
     for _ in 0..2 {
@@ -99,7 +99,7 @@ async fn the_envelope_picks_the_companies_and_a_verdict_quarantines_mail() {
 
 #[tokio::test]
 async fn an_answer_threads_by_the_id_that_ses_put_in_place_of_ours() {
-    let app = TestApp::start_with(|options| options.expose_engines = true).await;
+    let app = TestApp::start_with_exposed_engines().await;
     let acme = app.create_company("acme").await;
     let ticket = acme.owner.create_ticket_with(&acme, json!({"requester_email": SAM})).await;
     let calls =
@@ -126,7 +126,7 @@ async fn an_answer_threads_by_the_id_that_ses_put_in_place_of_ours() {
 #[cfg(target_os = "linux")]
 #[tokio::test]
 async fn a_message_of_40_mb_is_handled_within_512_mib_whatever_it_holds() {
-    let app = TestApp::start_with(|options| options.expose_engines = true).await;
+    let app = TestApp::start_with_exposed_engines().await;
     let owner = app.create_company("acme").await.owner;
     let (line, mixed) = (BASE64_STANDARD.encode([7; 57]) + "\n", "Content-Type: multipart/mixed; boundary=b");
     let file = format!(
@@ -162,7 +162,7 @@ async fn each_mail_goes_to_ses_on_a_new_connection() {
         axum::serve(listener, ses.into_make_service_with_connect_info::<SocketAddr>()).into_future(),
     );
 
-    let app = TestApp::start_with(|options| options.expose_engines = true).await;
+    let app = TestApp::start_with_exposed_engines().await;
     let mut environment = Environment::default();
     for (name, value) in env_file(app.stack.env_file.as_ref().unwrap()) {
         environment.set(&name, value);

@@ -12,7 +12,7 @@ const SUPPRESSIONS: &str = "/api/v1/suppressions";
 #[tokio::test]
 async fn an_address_that_the_mail_server_does_not_know_gets_no_more_mail_until_staff_clear_it() {
     let server = SmtpServer::start().await;
-    let app = TestApp::start_with(|options| options.environment.set("DESKLESS_SMTP_URL", &server.url)).await;
+    let app = TestApp::start_with_smtp(&server).await;
     let acme = app.create_company("acme").await;
     let agent = app.add_member(&acme, "agent", "agent").await;
     let fields = json!({"requester_email": NOBODY, "current_assignee_id": agent.uuid});

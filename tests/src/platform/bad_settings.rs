@@ -195,7 +195,7 @@ async fn with_a_bad_mail_setting_webhooks_go_on_and_mail_waits_and_is_counted_by
         ("DESKLESS_MAIL_DOMAIN", "-.example.com"),
         ("DESKLESS_PUBLIC_URL", "desk.example.com"),
     ] {
-        let app = TestApp::start_with(|options| options.expose_engines = true).await;
+        let app = TestApp::start_with_exposed_engines().await;
         let acme = app.create_company("acme").await;
         // `.invalid` names never resolve, so the call fails without reaching anyone.
         let hook = json!({"url": "https://hooks.invalid/", "events": ["ticket.created"]});

@@ -160,7 +160,7 @@ async fn a_superuser_is_created_with_the_server_stopped_or_running() {
 
 #[tokio::test]
 async fn a_superuser_is_created_on_a_table_reached_as_a_deployed_one_is() {
-    let app = TestApp::start_with(|options| options.expose_engines = true).await;
+    let app = TestApp::start_with_exposed_engines().await;
     let mut create = createsuperuser("root@example.com");
     create
         .args(["--table", deskless_local::RESOURCE_NAME])

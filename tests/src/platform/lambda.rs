@@ -66,7 +66,7 @@ fn expectations() -> Vec<(&'static str, Value)> {
 
 #[tokio::test]
 async fn every_sample_event_is_answered_and_logged_without_secrets() {
-    let app = TestApp::start_with(|options| options.expose_engines = true).await;
+    let app = TestApp::start_with_exposed_engines().await;
     let acme = app.create_company("acme").await;
     let ticket = app.anon.create_ticket(&acme, "Help").await;
     acme.owner.close_with(&ticket, "Fixed").await;
@@ -119,7 +119,7 @@ fn every_sample_event_is_replayed_and_every_function_has_one() {
 
 #[tokio::test]
 async fn a_decoded_path_or_raw_query_that_is_no_uri_does_not_crash_the_function() {
-    let app = TestApp::start_with(|options| options.expose_engines = true).await;
+    let app = TestApp::start_with_exposed_engines().await;
     let mut event: Value = serde_json::from_str(&sample("companies/health")).unwrap();
     for (path, query, status) in
         [("/health", "a=\"<é> `#", 200), ("/health?x", "", 404), ("/a b/%zz/田中/{x}|^", "", 404)]
@@ -135,7 +135,7 @@ async fn a_decoded_path_or_raw_query_that_is_no_uri_does_not_crash_the_function(
 
 #[tokio::test]
 async fn the_background_functions_run_with_only_the_local_env_file() {
-    let app = TestApp::start_with(|options| options.expose_engines = true).await;
+    let app = TestApp::start_with_exposed_engines().await;
     let file = env_file(app.stack.env_file.as_ref().unwrap());
     let mut local = vec![
         ("DESKLESS_SOCKET_ENDPOINT", ""),
@@ -153,7 +153,7 @@ async fn the_background_functions_run_with_only_the_local_env_file() {
 
 #[tokio::test]
 async fn a_function_without_a_signing_key_refuses_to_start() {
-    let app = TestApp::start_with(|options| options.expose_engines = true).await;
+    let app = TestApp::start_with_exposed_engines().await;
     let mut auth = lambda("auth", app.stack.url.trim_start_matches("http://"));
     let output = auth
         .envs(env_file(app.stack.env_file.as_ref().unwrap()))
@@ -167,7 +167,7 @@ async fn a_function_without_a_signing_key_refuses_to_start() {
 
 #[tokio::test]
 async fn an_import_goes_from_the_stream_through_an_asynchronous_invocation_to_its_function() {
-    let app = TestApp::start_with(|options| options.expose_engines = true).await;
+    let app = TestApp::start_with_exposed_engines().await;
     let owner = app.create_company("acme").await.owner;
     let import = app.check_import(&owner, &[("old.csv", b"title\nHelp\n")]).await;
     owner.post(&format!("{import}/start"), json!({})).await.is(200);
@@ -180,7 +180,7 @@ async fn an_import_goes_from_the_stream_through_an_asynchronous_invocation_to_it
 
 #[tokio::test]
 async fn mail_goes_from_the_stream_through_an_asynchronous_invocation_to_ses() {
-    let app = TestApp::start_with(|options| options.expose_engines = true).await;
+    let app = TestApp::start_with_exposed_engines().await;
     let sam = app.create_account("sam").await;
     let mut jobs = Vec::new();
     for _ in 0..2 {
@@ -209,7 +209,7 @@ async fn mail_goes_from_the_stream_through_an_asynchronous_invocation_to_ses() {
 
 #[tokio::test]
 async fn a_rate_limit_holds_across_instances_for_the_gateways_peer_alone() {
-    let app = TestApp::start_with(|options| options.expose_engines = true).await;
+    let app = TestApp::start_with_exposed_engines().await;
     let mut event: Value = serde_json::from_str(&sample("auth/account-login")).unwrap();
     let sources = [
         "2001:db8::1",
@@ -229,7 +229,7 @@ async fn a_rate_limit_holds_across_instances_for_the_gateways_peer_alone() {
 
 #[tokio::test]
 async fn the_stream_posts_to_the_gateways_connections_and_clears_those_that_are_gone() {
-    let app = TestApp::start_with(|options| options.expose_engines = true).await;
+    let app = TestApp::start_with_exposed_engines().await;
     let acme = app.create_company("acme").await;
     for connection in ["alive", "gone"] {
         let token = acme.owner.socket_url().await.split_once("token=").unwrap().1.to_owned();
@@ -268,7 +268,7 @@ async fn each_function_gets_the_settings_that_it_reads_and_reads_those_that_it_g
         "_SOCKET_URL",
         "_ENCRYPTION_KEY",
     ];
-    let app = TestApp::start_with(|options| options.expose_engines = true).await;
+    let app = TestApp::start_with_exposed_engines().await;
     for (function, properties) in TEMPLATE.functions() {
         let (name, _) = expectations().into_iter().find(|(name, _)| name.starts_with(function)).unwrap();
         let log = invoke_with(&app, function, sample(name), &[("DESKLESS_MAIL_FROM", "desk@example.com")])
@@ -300,7 +300,7 @@ fn with_body(name: &str, content_type: &str, body: &str, is_base64: bool) -> Str
 
 #[tokio::test]
 async fn a_charset_applies_only_to_a_body_that_the_gateway_left_as_bytes() {
-    let app = TestApp::start_with(|options| options.expose_engines = true).await;
+    let app = TestApp::start_with_exposed_engines().await;
     app.create_company("acme").await;
     let json = r#"{"title": "Café", "description": "D"}"#;
     let latin1 = BASE64_STANDARD.encode(encoding_rs::WINDOWS_1252.encode(json).0);
@@ -318,7 +318,7 @@ async fn a_charset_applies_only_to_a_body_that_the_gateway_left_as_bytes() {
 
 #[tokio::test]
 async fn a_posted_mail_is_decoded_once_as_text_and_as_bytes() {
-    let app = TestApp::start_with(|options| options.expose_engines = true).await;
+    let app = TestApp::start_with_exposed_engines().await;
     let owner = app.create_company("acme").await.owner;
     let mail = |charset: &str| {
         format!(

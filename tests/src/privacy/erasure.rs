@@ -196,7 +196,7 @@ async fn an_admins_erasure_changes_nothing_in_the_persons_former_company() {
 #[tokio::test]
 async fn the_note_about_a_refused_mail_loses_its_recipient_and_a_message_keeps_its_text() {
     let server = SmtpServer::start().await;
-    let app = TestApp::start_with(|options| options.environment.set("DESKLESS_SMTP_URL", &server.url)).await;
+    let app = TestApp::start_with_smtp(&server).await;
     let acme = app.create_company("acme").await;
     let description = "Write to nobody@example.com.";
     let ticket = acme

@@ -9,7 +9,7 @@ use jiff::{SignedDuration, Timestamp, ToSpan};
 use serde_json::{Value, json};
 
 use super::recount::{Entry, Kind, Recount, TicketLog, time};
-use crate::harness::{Client, TestApp, TestCompany, text};
+use crate::harness::{Client, TestApp, TestCompany, set_long_lived_tokens, text};
 
 /// It is 12 or 13 hours ahead of UTC, so half of each day has another date there.
 const ZONE: &str = "Pacific/Auckland";
@@ -34,7 +34,7 @@ impl Scenario {
     /// Starts two days before the zone's next clock change, and returns the time of that.
     async fn start(seed: u64) -> (Self, Timestamp) {
         let app = TestApp::start_with(|options| {
-            options.environment.set("DESKLESS_TICKETING_ACCESS_SECONDS", "10000000");
+            set_long_lived_tokens(options);
             options.configure_worker = |worker| worker.with_max_pending_report_rows(16);
         })
         .await;

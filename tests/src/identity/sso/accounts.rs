@@ -12,7 +12,7 @@ async fn invite(app: &TestApp, company: &TestCompany, email: &str, role: &str) -
 
 #[tokio::test]
 async fn an_address_that_a_provider_claims_opens_and_makes_no_account() {
-    let app = TestApp::start_for_sso().await;
+    let app = TestApp::start_allowing_loopback().await;
     let ((acme, acmes), (rival, rivals)) =
         (app.create_company_with_sso("acme").await, app.create_company_with_sso("rival").await);
     app.link_sso(&acme.owner, &acmes, "olive").await;
@@ -34,7 +34,7 @@ async fn an_address_that_a_provider_claims_opens_and_makes_no_account() {
 
 #[tokio::test]
 async fn a_new_address_at_the_provider_is_the_same_account_and_a_new_issuer_is_not() {
-    let app = TestApp::start_for_sso().await;
+    let app = TestApp::start_allowing_loopback().await;
     let (acme, provider) = app.create_company_with_sso("acme").await;
     let sam = app.add_member(&acme, "sam", "agent").await;
     app.link_sso(&sam, &provider, "1").await;
@@ -54,7 +54,7 @@ async fn a_new_address_at_the_provider_is_the_same_account_and_a_new_issuer_is_n
 
 #[tokio::test]
 async fn linking_needs_staff_their_password_a_live_session_and_a_free_identity() {
-    let app = TestApp::start_for_sso().await;
+    let app = TestApp::start_allowing_loopback().await;
     let (acme, provider) = app.create_company_with_sso("acme").await;
     let (sam, customer) =
         (app.add_member(&acme, "sam", "agent").await, app.add_member(&acme, "kim", "user").await);
@@ -77,7 +77,7 @@ async fn linking_needs_staff_their_password_a_live_session_and_a_free_identity()
 
 #[tokio::test]
 async fn an_invitation_makes_an_account_with_its_own_address_and_no_password() {
-    let app = TestApp::start_for_sso().await;
+    let app = TestApp::start_allowing_loopback().await;
     let (acme, provider) = app.create_company_with_sso("acme").await;
     app.start_sso(invite(&app, &acme, "customer@example.com", "user").await).await.is(422);
     let invitation = invite(&app, &acme, "sam@example.com", "agent").await;
@@ -105,7 +105,7 @@ async fn an_invitation_makes_an_account_with_its_own_address_and_no_password() {
 
 #[tokio::test]
 async fn an_invitation_never_links_the_account_that_has_its_address() {
-    let app = TestApp::start_for_sso().await;
+    let app = TestApp::start_allowing_loopback().await;
     let (acme, provider) = app.create_company_with_sso("acme").await;
     let old = app.create_account("sam").await;
     let mut invitation = invite(&app, &acme, &old.email, "agent").await;
@@ -134,7 +134,7 @@ async fn an_invitation_never_links_the_account_that_has_its_address() {
 
 #[tokio::test]
 async fn an_account_with_a_second_factor_gives_a_code_after_the_provider() {
-    let app = TestApp::start_for_sso().await;
+    let app = TestApp::start_allowing_loopback().await;
     let (acme, provider) = app.create_company_with_sso("acme").await;
     let authenticator = app.set_up_two_factor(&acme.owner).await;
     app.link_sso(&acme.owner, &provider, "olive").await;

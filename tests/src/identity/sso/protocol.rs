@@ -28,7 +28,7 @@ fn assert_fails(response: Response, cause: &str) {
 
 #[tokio::test]
 async fn a_token_with_a_wrong_issuer_audience_or_nonce_or_that_has_expired_is_refused() {
-    let app = TestApp::start_for_sso().await;
+    let app = TestApp::start_allowing_loopback().await;
     let (acme, provider) = linked_company(&app).await;
     for (mut claims, cause) in [
         (json!({"iss": "https://other.example"}), "Invalid issuer"),
@@ -51,7 +51,7 @@ async fn a_token_with_a_wrong_issuer_audience_or_nonce_or_that_has_expired_is_re
 #[tokio::test]
 async fn a_token_that_is_unsigned_altered_or_signed_by_an_algorithm_that_the_provider_does_not_list_is_refused()
  {
-    let app = TestApp::start_for_sso().await;
+    let app = TestApp::start_allowing_loopback().await;
     let (_, provider) = linked_company(&app).await;
     let as_olive = |token: &str| {
         let payload = BASE64_URL_SAFE_NO_PAD.decode(token.split('.').nth(1).unwrap()).unwrap();
@@ -81,7 +81,7 @@ async fn a_token_that_is_unsigned_altered_or_signed_by_an_algorithm_that_the_pro
 
 #[tokio::test]
 async fn a_rotated_key_works_at_once_and_the_withdrawn_one_stops() {
-    let app = TestApp::start_for_sso().await;
+    let app = TestApp::start_allowing_loopback().await;
     let (acme, provider) = linked_company(&app).await;
     let with_former_key = provider.confirmation(&start(&app).await, json!({"sub": "olive"}));
     provider.rotate_key();
@@ -91,7 +91,7 @@ async fn a_rotated_key_works_at_once_and_the_withdrawn_one_stops() {
 
 #[tokio::test]
 async fn a_code_signs_in_once_and_only_in_the_flow_that_asked_for_it() {
-    let app = TestApp::start_for_sso().await;
+    let app = TestApp::start_allowing_loopback().await;
     let (_, provider) = linked_company(&app).await;
     let stolen = provider.confirmation(&start(&app).await, json!({"sub": "olive"}));
     let own = provider.confirmation(&start(&app).await, json!({"sub": "mallory"}));
@@ -114,7 +114,7 @@ async fn a_code_signs_in_once_and_only_in_the_flow_that_asked_for_it() {
 
 #[tokio::test]
 async fn a_flow_ends_after_ten_minutes_and_with_its_provider() {
-    let app = TestApp::start_for_sso().await;
+    let app = TestApp::start_allowing_loopback().await;
     let (acme, provider) = linked_company(&app).await;
     let slow = provider.confirmation(&start(&app).await, json!({"sub": "olive"}));
     app.advance_clock(Duration::from_mins(10));
@@ -130,7 +130,7 @@ async fn a_flow_ends_after_ten_minutes_and_with_its_provider() {
 
 #[tokio::test]
 async fn the_client_secret_goes_in_the_body_if_the_provider_takes_it_only_there() {
-    let app = TestApp::start_for_sso().await;
+    let app = TestApp::start_allowing_loopback().await;
     let (acme, provider) = linked_company(&app).await;
     provider.set_metadata("token_endpoint_auth_methods_supported", json!(["client_secret_post"]));
     app.try_sso(&acme, &provider, json!({"sub": "olive"})).await.is(200);
@@ -140,7 +140,7 @@ async fn the_client_secret_goes_in_the_body_if_the_provider_takes_it_only_there(
 
 #[tokio::test]
 async fn a_broken_token_endpoint_is_named_as_the_cause() {
-    let app = TestApp::start_for_sso().await;
+    let app = TestApp::start_allowing_loopback().await;
     let (acme, provider) = linked_company(&app).await;
     for (status, body, cause) in [
         (307, String::new(), "redirect"),

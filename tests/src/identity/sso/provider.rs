@@ -15,7 +15,7 @@ async fn assert_issuer_refused(owner: &Client, issuer: &str, cause: &str) {
 
 #[tokio::test]
 async fn the_secret_is_stored_encrypted_never_shown_and_not_sent_to_a_new_issuer() {
-    let app = TestApp::start_for_sso().await;
+    let app = TestApp::start_allowing_loopback().await;
     let (acme, provider) = (app.create_company("acme").await, IdentityProvider::start().await);
     acme.owner.get(SSO).await.is(404);
     assert_eq!(
@@ -72,7 +72,7 @@ async fn an_issuer_must_be_a_public_https_address() {
 
 #[tokio::test]
 async fn discovery_follows_no_redirect_reads_a_bounded_answer_and_checks_what_it_names() {
-    let app = TestApp::start_for_sso().await;
+    let app = TestApp::start_allowing_loopback().await;
     let (owner, provider) = (app.create_company("acme").await.owner, IdentityProvider::start().await);
     for (name, value, cause) in [
         ("issuer", json!(format!("{}/", provider.issuer)), "unexpected issuer"),
@@ -100,7 +100,7 @@ async fn discovery_follows_no_redirect_reads_a_bounded_answer_and_checks_what_it
 
 #[tokio::test]
 async fn deleting_the_company_leaves_no_link() {
-    let app = TestApp::start_for_sso().await;
+    let app = TestApp::start_allowing_loopback().await;
     let (acme, provider) = app.create_company_with_sso("acme").await;
     let session = app.link_sso(&acme.owner, &provider, "olive").await;
     acme.owner.delete("/api/v1/companies/acme").await.is(204);

@@ -9,7 +9,7 @@ const TICKETS: &str = "/api/v1/tickets";
 
 #[tokio::test]
 async fn the_owner_must_first_sign_in_through_the_very_provider() {
-    let app = TestApp::start_for_sso().await;
+    let app = TestApp::start_allowing_loopback().await;
     let (acme, provider) = app.create_company_with_sso("acme").await;
     app.link_sso(&app.add_member(&acme, "ada", "admin").await, &provider, "ada").await;
     assert_eq!(keys(&acme.owner.patch(SSO, json!({"required": true})).await.is(422)["errors"]), ["required"]);
@@ -28,7 +28,7 @@ async fn the_owner_must_first_sign_in_through_the_very_provider() {
 
 #[tokio::test]
 async fn a_password_then_only_lets_staff_link_and_the_owners_still_works_while_the_provider_is_down() {
-    let app = TestApp::start_for_sso().await;
+    let app = TestApp::start_allowing_loopback().await;
     let (acme, provider) = app.create_company_with_sso("acme").await;
     let (ada, customer) =
         (app.add_member(&acme, "ada", "admin").await, app.add_member(&acme, "kim", "user").await);
@@ -58,7 +58,7 @@ async fn a_password_then_only_lets_staff_link_and_the_owners_still_works_while_t
 
 #[tokio::test]
 async fn an_account_with_tickets_elsewhere_can_still_sign_in_to_leave() {
-    let app = TestApp::start_for_sso().await;
+    let app = TestApp::start_allowing_loopback().await;
     let ((acme, provider), rival) =
         (app.create_company_with_sso("acme").await, app.create_company("rival").await);
     let sam = app.add_member(&acme, "sam", "agent").await;
@@ -76,7 +76,7 @@ async fn an_account_with_tickets_elsewhere_can_still_sign_in_to_leave() {
 
 #[tokio::test]
 async fn a_session_from_the_provider_meets_the_requirement_of_a_second_factor() {
-    let app = TestApp::start_for_sso().await;
+    let app = TestApp::start_allowing_loopback().await;
     let (acme, provider) = app.create_company_with_sso("acme").await;
     let sam = app.add_member(&acme, "sam", "agent").await;
     let session = app.link_sso(&sam, &provider, "sam").await;
@@ -87,7 +87,7 @@ async fn a_session_from_the_provider_meets_the_requirement_of_a_second_factor() 
 
 #[tokio::test]
 async fn staff_who_can_no_longer_use_their_password_still_manage_their_second_factor() {
-    let app = TestApp::start_for_sso().await;
+    let app = TestApp::start_allowing_loopback().await;
     let (acme, provider) = app.create_company_with_sso("acme").await;
     let sam = app.add_member(&acme, "sam", "agent").await;
     let codes = app.set_up_two_factor(&sam).await.recovery_codes;

@@ -8,7 +8,7 @@ use crate::harness::{PASSWORD, TestApp, column, text};
 
 #[tokio::test]
 async fn it_reaches_nothing_that_the_account_has_with_another_company() {
-    let app = TestApp::start_for_sso().await;
+    let app = TestApp::start_allowing_loopback().await;
     let ((acme, provider), rival) =
         (app.create_company_with_sso("acme").await, app.create_company("rival").await);
     let sam = app.add_member(&acme, "sam", "admin").await;
@@ -42,7 +42,7 @@ async fn it_reaches_nothing_that_the_account_has_with_another_company() {
 
 #[tokio::test]
 async fn it_is_no_superusers_session() {
-    let app = TestApp::start_for_sso().await;
+    let app = TestApp::start_allowing_loopback().await;
     let (root, rival) = (app.create_superuser().await, app.create_company("rival").await);
     let provider = crate::harness::IdentityProvider::start().await;
     root.post("/api/v1/companies", json!({"name": "Acme"})).await.is(201);
@@ -59,7 +59,7 @@ async fn it_is_no_superusers_session() {
 
 #[tokio::test]
 async fn it_cannot_change_how_the_account_signs_in_even_with_the_password() {
-    let app = TestApp::start_for_sso().await;
+    let app = TestApp::start_allowing_loopback().await;
     let ((acme, provider), rival) =
         (app.create_company_with_sso("acme").await, app.create_company("rival").await);
     let sam = app.add_member(&acme, "sam", "admin").await;
@@ -101,7 +101,7 @@ async fn it_cannot_change_how_the_account_signs_in_even_with_the_password() {
 
 #[tokio::test]
 async fn it_ends_with_the_membership_and_does_not_come_back() {
-    let app = TestApp::start_for_sso().await;
+    let app = TestApp::start_allowing_loopback().await;
     let (acme, provider) = app.create_company_with_sso("acme").await;
     for end in ["leave", "remove", "demote", "deactivate", "delete", "unlink"] {
         let person = app.add_member(&acme, end, "agent").await;
@@ -125,7 +125,7 @@ async fn it_ends_with_the_membership_and_does_not_come_back() {
 
 #[tokio::test]
 async fn it_ends_when_the_provider_is_removed_and_after_a_day_however_often_it_is_refreshed() {
-    let app = TestApp::start_for_sso().await;
+    let app = TestApp::start_allowing_loopback().await;
     let (acme, provider) = app.create_company_with_sso("acme").await;
     let session = app.link_sso(&acme.owner, &provider, "olive").await;
     acme.owner.delete("/api/v1/sso").await.is(204);

@@ -50,7 +50,7 @@ async fn codes_work_in_a_new_stack_that_has_the_table_and_the_encryption_key_but
 
 #[tokio::test]
 async fn without_the_key_recovery_codes_still_work_and_the_log_names_the_cause_and_no_secret() {
-    let app = TestApp::start_with(|options| options.expose_engines = true).await;
+    let app = TestApp::start_with_exposed_engines().await;
     let sam = app.create_account("sam").await;
     let authenticator = app.set_up_two_factor(&sam).await;
     let code = authenticator.next_code(&app);
