@@ -55,10 +55,9 @@ impl Fault {
     ];
 
     fn applies_to(self, call: &TableCall) -> bool {
-        let is_read = ["BatchGetItem", "Query"].contains(&&*call.operation);
         match self {
             Self::Throttled | Self::ServerError | Self::Timeout => true,
-            Self::TransactionConflict | Self::ResponseLost => !is_read,
+            Self::TransactionConflict | Self::ResponseLost => is_write(call),
             Self::Unprocessed => call.operation.starts_with("Batch"),
             Self::ShortPage | Self::EmptyPage => call.operation == "Query",
             Self::IndexLag => String::from_utf8_lossy(&call.body).contains("\"IndexName\""),
@@ -124,8 +123,12 @@ fn key_before_all(request: &Value, response: &TableResponse) -> Option<Value> {
     (request.get("ExclusiveStartKey").is_none() && first[&sort_key] != key[&sort_key]).then_some(key)
 }
 
+pub fn is_write(call: &TableCall) -> bool {
+    !["BatchGetItem", "Query"].contains(&&*call.operation)
+}
+
 /// An error that nothing retries.
-pub fn refusal() -> TableResponse {
+pub fn access_denied() -> TableResponse {
     error(400, "AccessDeniedException", json!({}))
 }
 

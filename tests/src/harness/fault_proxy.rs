@@ -7,7 +7,7 @@ use deskless_local::{BucketCall, Engine, Interceptor, TableCall, TableResponse};
 use futures::future::BoxFuture;
 use serde_json::Value;
 
-use super::fault::{EarlierResponses, Fault, FaultPlan, refusal};
+use super::fault::{EarlierResponses, Fault, FaultPlan, access_denied, is_write};
 use super::iam;
 
 /// The DynamoDB work that some requests caused.
@@ -29,6 +29,7 @@ struct State {
     in_flight: usize,
     /// How often the number of calls in flight has dropped to zero.
     idle_count: tokio::sync::watch::Sender<usize>,
+    /// Each injected fault, with its operation and the number of calls that it still applies to.
     faults: Vec<(&'static str, Fault, usize)>,
     plan: Option<FaultPlan>,
     injected: BTreeSet<Fault>,
@@ -37,6 +38,19 @@ struct State {
     writes_until_stop: Option<usize>,
     missing_permissions: BTreeSet<String>,
     callers: BTreeSet<&'static str>,
+}
+
+impl State {
+    /// An injected fault comes before a random one.
+    fn next_fault(&mut self, call: &TableCall) -> Option<Fault> {
+        match self.faults.iter_mut().find(|(operation, _, left)| *operation == call.operation && *left > 0) {
+            Some((_, fault, left)) => {
+                *left -= 1;
+                Some(*fault)
+            }
+            None => self.plan.as_mut()?.choose(call),
+        }
+    }
 }
 
 impl FaultProxy {
@@ -107,21 +121,15 @@ impl Interceptor for FaultProxy {
         let mut state = self.state();
         state.missing_permissions.extend(iam::missing_for_table(&call));
         state.callers.insert(call.function);
-        let is_write = !["BatchGetItem", "Query"].contains(&&*call.operation);
+        let is_write = is_write(&call);
         state.cost.writes += usize::from(is_write);
         match &mut state.writes_until_stop {
-            Some(0) if is_write => return Box::pin(async { refusal() }),
+            Some(0) if is_write => return Box::pin(async { access_denied() }),
             Some(left) if is_write => *left -= 1,
             _ => {}
         }
         let depth = state.cost.round_trips + 1;
-        let fault =
-            state.faults.iter_mut().find(|(operation, _, left)| *operation == call.operation && *left > 0);
-        let fault = fault.map(|(_, fault, left)| {
-            *left -= 1;
-            *fault
-        });
-        let fault = fault.or_else(|| state.plan.as_mut()?.choose(&call));
+        let fault = state.next_fault(&call);
         state.injected.extend(fault);
         let (shared, earlier_responses) = (self.0.clone(), state.earlier_responses.clone());
         let in_flight = InFlightCall::start(&shared, &mut state);

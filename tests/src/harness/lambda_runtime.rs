@@ -29,6 +29,12 @@ pub async fn invoke(app: &TestApp, function: &str, event: String) -> Invocation 
     invoke_with(app, function, event, &[]).await
 }
 
+/// Hands every event so far to the `stream` function.
+pub async fn invoke_stream(app: &TestApp) -> Invocation {
+    invoke(app, "stream", json!({"Records": app.stream_records().await}).to_string()).await
+}
+
+/// Like [`invoke`], but `extra` adds or replaces variables.
 pub async fn invoke_with(app: &TestApp, function: &str, event: String, extra: &[(&str, &str)]) -> Invocation {
     let (respond, mut responses) = mpsc::unbounded_channel::<String>();
     let event = std::sync::Arc::new(std::sync::Mutex::new(Some(event)));
@@ -43,10 +49,10 @@ pub async fn invoke_with(app: &TestApp, function: &str, event: String, extra: &[
         (headers, event)
     };
     // The same server fakes the other AWS services, and records their requests.
-    let (note, mut noted) = mpsc::unbounded_channel();
+    let (record_call, mut recorded_calls) = mpsc::unbounded_channel();
     let other_service = async move |uri: Uri, headers: HeaderMap, body: String| {
         let mode = headers.get("x-amz-invocation-type").map(|mode| mode.to_str().unwrap().to_owned());
-        note.send(
+        record_call.send(
             json!({"path": uri.path(), "mode": mode, "body": serde_json::from_str::<Value>(&body).unwrap()}),
         )
         .unwrap();
@@ -75,32 +81,17 @@ pub async fn invoke_with(app: &TestApp, function: &str, event: String, extra: &[
     let address = listener.local_addr().unwrap().to_string();
     let server = tokio::spawn(axum::serve(listener, runtime).into_future());
 
-    let given =
-        |(name, _): &(String, String)| name.starts_with("AWS_") || TEMPLATE.sets_variable(function, name);
-    let mut variables = env_file(app.stack.env_file.as_ref().unwrap());
-    let settings = [
-        ("AWS_ENDPOINT_URL", &*format!("http://{address}")),
-        ("DESKLESS_SOCKET_ENDPOINT", &*format!("http://{address}/live")),
-        ("DESKLESS_DELIVER_FUNCTION", "deliver"),
-        ("DESKLESS_IMPORT_FUNCTION", "import"),
-        ("AWS_ENDPOINT_URL_DYNAMODB", ""),
-        ("AWS_ACCESS_KEY_ID", &*deskless_local::key_id(function)),
-    ];
-    variables.extend(settings.iter().chain(extra).map(|(name, value)| (name.to_string(), value.to_string())));
-    let mut process = lambda(function, &address).envs(variables.into_iter().filter(given)).spawn().unwrap();
+    let variables = variables_for(app, function, &address, extra);
+    let mut process = lambda(function, &address).envs(variables).spawn().unwrap();
     let response = tokio::select! {
         response = responses.recv() => response,
         _ = process.wait() => None,
     };
-    let status =
-        std::fs::read_to_string(format!("/proc/{}/status", process.id().unwrap_or(0))).unwrap_or_default();
-    let peak_kib = status
-        .split_once("VmHWM:")
-        .map_or(0, |(_, rest)| rest.split_whitespace().next().unwrap().parse().unwrap());
+    let peak_kib = peak_memory_kib(process.id().unwrap_or(0));
     let _ = process.kill().await;
     server.abort();
     let log = String::from_utf8(process.wait_with_output().await.unwrap().stderr).unwrap();
-    let calls: Vec<Value> = std::iter::from_fn(|| noted.try_recv().ok()).collect();
+    let calls: Vec<Value> = std::iter::from_fn(|| recorded_calls.try_recv().ok()).collect();
     for call in &calls {
         assert_eq!(
             iam::missing_for_path(function, &text(&call["path"])),
@@ -115,6 +106,35 @@ pub async fn invoke_with(app: &TestApp, function: &str, event: String, extra: &[
         peak_kib,
         calls,
     }
+}
+
+/// The variables that Lambda and the template give `function`. Its AWS clients call the fake at `address`, except that
+/// for S3.
+fn variables_for(
+    app: &TestApp,
+    function: &str,
+    address: &str,
+    extra: &[(&str, &str)],
+) -> Vec<(String, String)> {
+    let mut variables = env_file(app.stack.env_file.as_ref().unwrap());
+    let settings = [
+        ("AWS_ENDPOINT_URL", &*format!("http://{address}")),
+        ("DESKLESS_SOCKET_ENDPOINT", &*format!("http://{address}/live")),
+        ("DESKLESS_DELIVER_FUNCTION", "deliver"),
+        ("DESKLESS_IMPORT_FUNCTION", "import"),
+        ("AWS_ENDPOINT_URL_DYNAMODB", ""),
+        ("AWS_ACCESS_KEY_ID", &*deskless_local::key_id(function)),
+    ];
+    variables.extend(settings.iter().chain(extra).map(|(name, value)| (name.to_string(), value.to_string())));
+    variables.retain(|(name, _)| name.starts_with("AWS_") || TEMPLATE.sets_variable(function, name));
+    variables
+}
+
+fn peak_memory_kib(process_id: u32) -> usize {
+    let status = std::fs::read_to_string(format!("/proc/{process_id}/status")).unwrap_or_default();
+    status
+        .split_once("VmHWM:")
+        .map_or(0, |(_, rest)| rest.split_whitespace().next().unwrap().parse().unwrap())
 }
 
 pub fn lambda(function: &str, runtime_api: &str) -> tokio::process::Command {

@@ -10,7 +10,7 @@ use tokio::net::TcpListener;
 use tokio::sync::mpsc;
 
 use super::{SUPPORT_ADDRESS, raw_message};
-use crate::harness::lambda_runtime::{Invocation, SES_ID, invoke, invoke_with, sample};
+use crate::harness::lambda_runtime::{Invocation, SES_ID, invoke, invoke_stream, invoke_with, sample};
 use crate::harness::process::env_file;
 use crate::harness::{TestApp, column, text};
 
@@ -102,8 +102,7 @@ async fn an_answer_threads_by_the_id_that_ses_put_in_place_of_ours() {
     let app = TestApp::start_with_exposed_engines().await;
     let acme = app.create_company("acme").await;
     let ticket = acme.owner.create_ticket_with(&acme, json!({"requester_email": SAM})).await;
-    let calls =
-        invoke(&app, "stream", json!({"Records": app.stream_records().await}).to_string()).await.calls;
+    let calls = invoke_stream(&app).await.calls;
     let sent = invoke_with(
         &app,
         "deliver",
@@ -151,9 +150,9 @@ async fn a_message_of_40_mb_is_handled_within_512_mib_whatever_it_holds() {
 /// A connection can die while the function is frozen, and a send is not repeated at once.
 #[tokio::test]
 async fn each_mail_goes_to_ses_on_a_new_connection() {
-    let (note, mut peers) = mpsc::unbounded_channel();
+    let (record_peer, mut peers) = mpsc::unbounded_channel();
     let ses = axum::Router::new().fallback(async move |ConnectInfo(peer): ConnectInfo<SocketAddr>| {
-        note.send(peer).unwrap();
+        record_peer.send(peer).unwrap();
         json!({"MessageId": SES_ID}).to_string()
     });
     let listener = TcpListener::bind("127.0.0.1:0").await.unwrap();
@@ -177,8 +176,7 @@ async fn each_mail_goes_to_ses_on_a_new_connection() {
     for _ in 0..2 {
         app.anon.post("/api/v1/auth/password-reset", json!({"email": sam.email})).await.is(202);
     }
-    let records = json!({"Records": app.stream_records().await});
-    for mut call in invoke(&app, "stream", records.to_string()).await.calls {
+    for mut call in invoke_stream(&app).await.calls {
         let job = serde_json::from_value(call["body"].take()).unwrap();
         deliverer.deliver(job).await.unwrap();
     }

@@ -5,7 +5,7 @@ use deskless_local::template::TEMPLATE;
 use regex::Regex;
 use serde_json::{Value, json};
 
-use crate::harness::lambda_runtime::{invoke, invoke_with};
+use crate::harness::lambda_runtime::{invoke_stream, invoke_with};
 use crate::harness::{TestApp, assert_has, text};
 
 /// A template parameter that becomes a function's variable.
@@ -202,10 +202,9 @@ async fn with_a_bad_mail_setting_webhooks_go_on_and_mail_waits_and_is_counted_by
         let hook = acme.owner.post("/api/v1/webhooks", hook).await.is(201);
         app.anon.create_ticket(&acme, "Help").await;
         app.anon.post("/api/v1/auth/password-reset", json!({"email": acme.owner.email})).await.is(202);
-        let records = json!({"Records": app.stream_records().await});
 
         let mut log = String::new();
-        for call in invoke(&app, "stream", records.to_string()).await.calls {
+        for call in invoke_stream(&app).await.calls {
             let job = call["body"].to_string();
             let delivery = invoke_with(&app, "deliver", job, &[sender, (variable, value)]).await;
             assert_eq!((delivery.response, delivery.calls), (Value::Null, Vec::new()), "{variable}");

@@ -7,7 +7,7 @@ use base64::prelude::*;
 use deskless_local::template::TEMPLATE;
 use serde_json::{Value, json};
 
-use crate::harness::lambda_runtime::{Invocation, invoke, invoke_with, lambda, sample};
+use crate::harness::lambda_runtime::{Invocation, invoke, invoke_stream, invoke_with, lambda, sample};
 use crate::harness::process::env_file;
 use crate::harness::{TestApp, assert_has, project_file, text};
 
@@ -171,8 +171,7 @@ async fn an_import_goes_from_the_stream_through_an_asynchronous_invocation_to_it
     let owner = app.create_company("acme").await.owner;
     let import = app.check_import(&owner, &[("old.csv", b"title\nHelp\n")]).await;
     owner.post(&format!("{import}/start"), json!({})).await.is(200);
-    let calls =
-        invoke(&app, "stream", json!({"Records": app.stream_records().await}).to_string()).await.calls;
+    let calls = invoke_stream(&app).await.calls;
     assert_has(&calls[0], json!({"path": "/2015-03-31/functions/import/invocations", "mode": "Event"}));
     invoke(&app, "import", calls[0]["body"].to_string()).await;
     assert_has(&owner.get(&import).await.is(200), json!({"state": "finished", "report": {"created": 1}}));
@@ -185,8 +184,7 @@ async fn mail_goes_from_the_stream_through_an_asynchronous_invocation_to_ses() {
     let mut jobs = Vec::new();
     for _ in 0..2 {
         app.anon.post("/api/v1/auth/password-reset", json!({"email": sam.email})).await.is(202);
-        let calls =
-            invoke(&app, "stream", json!({"Records": app.stream_records().await}).to_string()).await.calls;
+        let calls = invoke_stream(&app).await.calls;
         assert_eq!(calls.len(), 1, "an event that comes again is not handed on again");
         assert_has(&calls[0], json!({"path": "/2015-03-31/functions/deliver/invocations", "mode": "Event"}));
         jobs.push(calls[0]["body"].to_string());
@@ -242,8 +240,7 @@ async fn the_stream_posts_to_the_gateways_connections_and_clears_those_that_are_
         }
     }
     let ticket = app.anon.create_ticket(&acme, "Help").await;
-    let calls =
-        invoke(&app, "stream", json!({"Records": app.stream_records().await}).to_string()).await.calls;
+    let calls = invoke_stream(&app).await.calls;
     let to_alive = calls
         .iter()
         .find(|call| call["path"] == "/live/@connections/alive")
