@@ -1,6 +1,6 @@
 use serde_json::json;
 
-use crate::harness::{Page, TestApp, assert_has, text};
+use crate::harness::{Page, TestApp, assert_has, text, with_fields};
 
 fn numbers(page: &Page) -> String {
     page.attributes("#rows li", "data-ticket").join(" ")
@@ -29,9 +29,8 @@ async fn every_view_is_under_100_kb_and_five_round_trips_with_the_longest_rows()
     for n in 0..110 {
         let requester =
             json!({"requester_email": format!("{n}@example.com"), "requester_name": "\"".repeat(150)});
-        let mut fields = json!({"title": "\"".repeat(255), "description": format!("help {}", "\"".repeat(500)), "department_id": department, "current_assignee_id": agent.uuid});
-        fields.as_object_mut().unwrap().extend(requester.as_object().unwrap().clone());
-        acme.owner.create_ticket_with(&acme, fields).await;
+        let fields = json!({"title": "\"".repeat(255), "description": format!("help {}", "\"".repeat(500)), "department_id": department, "current_assignee_id": agent.uuid});
+        acme.owner.create_ticket_with(&acme, with_fields(fields, requester)).await;
         // On a busy machine, sending all their mail at once would time out.
         if n % 5 == 0 {
             app.settle().await;

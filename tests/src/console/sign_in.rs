@@ -70,7 +70,7 @@ async fn the_reset_and_invitation_pages_ask_for_a_code() {
         (app.create_company("acme").await, app.create_account("sam").await, app.browser());
     let authenticator = app.set_up_two_factor(&sam).await;
     app.take_mails().await;
-    app.anon.post("/api/v1/auth/password-reset", json!({"email": sam.email})).await.is(202);
+    app.anon.request_password_reset(&sam.email).await;
     let reset = format!("/app/reset-password?token={}", app.take_mail().await.token());
     acme.owner.post("/api/v1/invitations", json!({"email": sam.email})).await.is(201);
     let invitation = format!("/app/invitation?token={}", app.take_mail().await.token());

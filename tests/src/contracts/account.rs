@@ -2,7 +2,7 @@ use std::time::Duration;
 
 use serde_json::{Value, json};
 
-use crate::harness::{Fault, PASSWORD, Response, TestApp, assert_has, keys, text};
+use crate::harness::{Fault, PASSWORD, Response, TestApp, assert_has, keys, text, with_fields};
 
 const REGISTER: &str = "/api/auth/register/";
 const LOGIN: &str = "/api/auth/login/";
@@ -10,11 +10,11 @@ const REFRESH: &str = "/api/auth/refresh/";
 
 fn registration(changes: Value) -> Value {
     let company = json!({"name": "Example Corp", "address": "123 Main St", "phone": "+1234567890", "email": "contact@example.com"});
-    let mut body = json!({
+    let defaults = json!({
         "email": "user@example.com", "password": PASSWORD, "first_name": "John", "last_name": "Doe", "role": "user",
         "phone": "+1234567890", "company": company,
     });
-    body.as_object_mut().unwrap().extend(changes.as_object().unwrap().clone());
+    let mut body = with_fields(defaults, changes);
     body.as_object_mut().unwrap().retain(|_, value| !value.is_null());
     body
 }

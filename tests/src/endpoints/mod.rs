@@ -89,7 +89,7 @@ impl Fixture {
         let contact = app.anon.create_contact(&acme, "contact").await;
         let invitation =
             admin.post("/api/v1/invitations", json!({"email": "invited@example.com"})).await.is(201);
-        app.anon.post("/api/v1/auth/password-reset", json!({"email": user.email})).await.is(202);
+        app.anon.request_password_reset(&user.email).await;
         app.anon.post("/api/v1/auth/link", json!({"company": "acme", "email": contact.email})).await.is(202);
         admin.send("POST", "/api/v1/inbound-mail", format!("Subject: {CONFIDENTIAL}\n\n")).await.is(200);
         let mails = app.take_mails().await;

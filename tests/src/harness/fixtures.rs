@@ -5,7 +5,7 @@ use deskless_app::identity::people::{NewUser, ProfileFields};
 use deskless_domain::input::Field;
 use serde_json::{Value, json};
 
-use super::{Client, TestApp, text};
+use super::{Client, Response, TestApp, column, text, with_fields};
 
 pub const PASSWORD: &str = "SecurePass123!";
 
@@ -67,6 +67,11 @@ impl Client {
     /// Signs in through the ticketing API, whose refresh token is reusable.
     pub async fn sign_in(&self, email: &str, password: &str) -> Client {
         let tokens = self.post("/token/", json!({"email": email, "password": password})).await.is(200);
+        self.with_ticketing_tokens(&tokens).await
+    }
+
+    /// Like [`Client::with_tokens`], for the ticketing API's `access` and `refresh`.
+    pub async fn with_ticketing_tokens(&self, tokens: &Value) -> Client {
         self.with_tokens(&json!({"access_token": tokens["access"], "refresh_token": tokens["refresh"]})).await
     }
 
@@ -113,8 +118,12 @@ impl Client {
         self.with_tokens(&self.post("/users/register", body).await.is(201)["tokens"]).await
     }
 
-    pub async fn follow_link(&self, token: &str) -> super::Response {
+    pub async fn follow_link(&self, token: &str) -> Response {
         self.post("/api/v1/auth/link/confirm", json!({"token": token})).await
+    }
+
+    pub async fn request_password_reset(&self, email: &str) -> Value {
+        self.post("/api/v1/auth/password-reset", json!({"email": email})).await.is(202)
     }
 
     pub async fn sign_out(&self) {
@@ -123,24 +132,25 @@ impl Client {
 
     /// Creates an API key. Returns a client that uses it, and the path that revokes it.
     pub async fn create_api_key(&self, role: &str) -> (Client, String) {
-        let key = self.post("/api/v1/api-keys", json!({"name": "Program", "role": role})).await.is(201);
-        (self.with_token(&text(&key["key"])), format!("/api/v1/api-keys/{}", text(&key["id"])))
+        let key = self.create_api_key_with(json!({"role": role})).await;
+        let path = format!("/api/v1/api-keys/{}", key.uuid);
+        (key, path)
     }
 
     /// Creates an API key with these `fields`. Returns a client that uses it, with the key's id as its `uuid`.
     pub async fn create_api_key_with(&self, mut fields: Value) -> Client {
         fields["name"] = json!("Robot");
         let created = self.post("/api/v1/api-keys", fields).await.is(201);
-        let mut holder = self.with_token(&text(&created["key"]));
-        holder.uuid = text(&created["id"]);
-        holder
+        let mut client = self.with_token(&text(&created["key"]));
+        client.uuid = text(&created["id"]);
+        client
     }
 
-    pub async fn refresh_session(&self) -> super::Response {
+    pub async fn refresh_session(&self) -> Response {
         self.post("/api/v1/auth/refresh", json!({"refresh_token": self.refresh_token})).await
     }
 
-    pub async fn me(&self) -> super::Response {
+    pub async fn me(&self) -> Response {
         self.get("/api/v1/me").await
     }
 
@@ -152,7 +162,7 @@ impl Client {
         format!("/profiles/{}/", self.id)
     }
 
-    pub async fn assign_role(&self, person: &Client, role: &str) -> super::Response {
+    pub async fn assign_role(&self, person: &Client, role: &str) -> Response {
         self.post(&format!("{}assign_role/", person.profile_path()), json!({"role": role})).await
     }
 
@@ -171,10 +181,9 @@ impl Client {
         }
     }
 
-    pub async fn try_create_ticket(&self, company: &TestCompany, fields: Value) -> super::Response {
-        let mut body = json!({"company": company.slug, "title": "Help", "description": "Please help."});
-        body.as_object_mut().unwrap().extend(fields.as_object().unwrap().clone());
-        self.post("/api/v1/tickets", body).await
+    pub async fn try_create_ticket(&self, company: &TestCompany, fields: Value) -> Response {
+        let defaults = json!({"company": company.slug, "title": "Help", "description": "Please help."});
+        self.post("/api/v1/tickets", with_fields(defaults, fields)).await
     }
 
     pub async fn reply(&self, ticket: &TestTicket, body: &str) -> Value {
@@ -196,11 +205,11 @@ impl Client {
         id
     }
 
-    pub async fn add_collaborator(&self, ticket: &TestTicket, person: &Client) -> super::Response {
+    pub async fn add_collaborator(&self, ticket: &TestTicket, person: &Client) -> Response {
         self.post(&ticket.subpath("collaborators"), json!({"user_id": person.uuid})).await
     }
 
-    pub async fn remove_collaborator(&self, ticket: &TestTicket, person: &Client) -> super::Response {
+    pub async fn remove_collaborator(&self, ticket: &TestTicket, person: &Client) -> Response {
         self.delete(&ticket.subpath(&format!("collaborators/{}", person.uuid))).await
     }
 
@@ -213,10 +222,10 @@ impl Client {
 
     /// The numbers of the tickets that a v1 query finds.
     pub async fn find_tickets(&self, query: &str) -> Value {
-        super::column(&self.list(&format!("/api/v1/tickets?{query}")).await, "number")
+        column(&self.list(&format!("/api/v1/tickets?{query}")).await, "number")
     }
 
-    pub async fn assign(&self, ticket: &TestTicket, agent: &Client) -> super::Response {
+    pub async fn assign(&self, ticket: &TestTicket, agent: &Client) -> Response {
         self.post(&format!("{}assign_agent/", ticket.path), json!({"assigned_to": agent.id})).await
     }
 
@@ -229,7 +238,7 @@ impl Client {
         self.get(&ticket.v1_path).await.is(200)
     }
 
-    pub async fn set_status(&self, ticket: &TestTicket, status: &str) -> super::Response {
+    pub async fn set_status(&self, ticket: &TestTicket, status: &str) -> Response {
         self.patch(&ticket.path, json!({"status": status})).await
     }
 

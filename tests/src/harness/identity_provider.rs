@@ -14,7 +14,7 @@ use deskless_auth::keyring::{fingerprint, random_secret};
 use serde_json::{Value, json};
 use tokio::net::TcpListener;
 
-use super::{Client, PASSWORD, TestApp, TestCompany, text};
+use super::{Client, PASSWORD, TestApp, TestCompany, text, with_fields};
 
 pub const CLIENT_SECRET: &str = "the-client-secret";
 const CLIENT_ID: &str = "deskless";
@@ -123,12 +123,12 @@ impl IdentityProvider {
     ) -> String {
         let request = query_of(authorization_url);
         assert_eq!([&request["response_type"], &request["code_challenge_method"]], ["code", "S256"]);
-        let mut all = json!({
+        let defaults = json!({
             "iss": self.issuer, "aud": request["client_id"], "nonce": request["nonce"], "iat": 1_700_000_000, "exp": 4_000_000_000_u64,
         });
-        all.as_object_mut().unwrap().extend(claims.as_object().unwrap().clone());
+        let claims = with_fields(defaults, claims);
         let mut state = self.state.lock().unwrap();
-        let (code, id_token) = (random_secret(), rewrite(state.key.sign(&all)));
+        let (code, id_token) = (random_secret(), rewrite(state.key.sign(&claims)));
         let back = format!("{}?code={code}&state={}", request["redirect_uri"], request["state"]);
         state.grants.insert(code, (request, id_token));
         back

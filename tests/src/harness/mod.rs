@@ -89,6 +89,12 @@ pub fn column(items: &Value, field: &str) -> Value {
         .collect()
 }
 
+/// Returns `object` with `fields` added to it. They replace its own fields of the same name.
+pub fn with_fields(mut object: Value, fields: Value) -> Value {
+    object.as_object_mut().unwrap().extend(fields.as_object().unwrap().clone());
+    object
+}
+
 /// Returns a string without its quotes, or any other value as JSON. This is how a value appears in a URL.
 pub fn text(value: &Value) -> String {
     value.as_str().map_or_else(|| value.to_string(), str::to_owned)

@@ -5,9 +5,7 @@ use serde_json::json;
 use crate::harness::{Client, PASSWORD, TestApp, assert_has, column};
 
 async fn follow(app: &TestApp, token: &str) -> Client {
-    app.anon
-        .with_tokens(&app.anon.post("/api/v1/auth/link/confirm", json!({"token": token})).await.is(200))
-        .await
+    app.anon.with_tokens(&app.anon.follow_link(token).await.is(200)).await
 }
 
 async fn ask(app: &TestApp, email: &str) -> serde_json::Value {
@@ -66,7 +64,7 @@ async fn following_a_link_ends_the_sessions_that_rest_on_an_unverified_address()
         (&verified.id, typed.me().await.status, typed.refresh_session().await.status),
         (&typed.id, 401, 401)
     );
-    app.anon.post("/api/v1/auth/link/confirm", json!({"token": mail.token()})).await.is(422);
+    app.anon.follow_link(mail.token()).await.is(422);
 
     ask(&app, &verified.email).await;
     follow(&app, app.take_mail().await.token()).await;
@@ -75,7 +73,7 @@ async fn following_a_link_ends_the_sessions_that_rest_on_an_unverified_address()
     ask(&app, &verified.email).await;
     let stale = app.take_mail().await;
     app.advance_clock(Duration::from_mins(15));
-    app.anon.post("/api/v1/auth/link/confirm", json!({"token": stale.token()})).await.is(422);
+    app.anon.follow_link(stale.token()).await.is(422);
 }
 
 #[tokio::test]
@@ -92,7 +90,7 @@ async fn a_contacts_address_changes_only_through_a_link_mailed_to_the_new_one() 
     assert_has(&waiting, json!({"email": "sam@example.com", "pending_email": "new@example.com"}));
     let mail = app.take_mail().await;
     assert_eq!((&*overtaken.to, &*mail.to), ("first@example.com", "new@example.com"));
-    app.anon.post("/api/v1/auth/link/confirm", json!({"token": overtaken.token()})).await.is(422);
+    app.anon.follow_link(overtaken.token()).await.is(422);
 
     let moved = follow(&app, mail.token()).await;
     assert_has(

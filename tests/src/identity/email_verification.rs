@@ -64,7 +64,7 @@ async fn a_reset_link_verifies_the_address_and_a_new_address_or_an_admins_passwo
     let acme = app.create_company("acme").await;
     let sam = app.add_member(&acme, "sam", "agent").await;
     app.take_mails().await;
-    app.anon.post("/api/v1/auth/password-reset", json!({"email": sam.email})).await.is(202);
+    app.anon.request_password_reset(&sam.email).await;
     let reset = json!({"token": app.take_mail().await.token(), "password": PASSWORD});
     app.anon.post("/api/v1/auth/password-reset/confirm", reset).await.is(204);
     let sam = app.anon.sign_in_v1(&sam.email).await;

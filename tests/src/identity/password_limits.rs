@@ -47,7 +47,7 @@ async fn many_addresses_share_one_limit_for_an_account_and_its_owner_still_gets_
     assert_eq!(log_in(&hotel, email, PASSWORD).await, 429);
     assert_eq!(log_in(&home, email, PASSWORD).await, 200);
 
-    hotel.post("/api/v1/auth/password-reset", json!({"email": email})).await.is(202);
+    hotel.request_password_reset(email).await;
     let reset = json!({"token": app.take_mail().await.token(), "password": "a new password"});
     hotel.post("/api/v1/auth/password-reset/confirm", reset).await.is(204);
     assert_eq!(log_in(&hotel, email, "a new password").await, 200);

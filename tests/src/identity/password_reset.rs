@@ -4,11 +4,7 @@ use std::time::Duration;
 use futures::future::join_all;
 use serde_json::json;
 
-use crate::harness::{Client, PASSWORD, Response, SmtpServer, TestApp, keys};
-
-async fn ask_for_reset(caller: &Client, email: &str) -> serde_json::Value {
-    caller.post("/api/v1/auth/password-reset", json!({"email": email})).await.is(202)
-}
+use crate::harness::{PASSWORD, Response, SmtpServer, TestApp, keys};
 
 async fn reset(app: &TestApp, token: &str, password: &str) -> Response {
     app.anon.post("/api/v1/auth/password-reset/confirm", json!({"token": token, "password": password})).await
@@ -24,8 +20,8 @@ async fn a_reset_link_is_made_at_send_time_stored_as_a_hash_and_good_once() {
     let spoofing =
         app.anon.with_header("host", "evil.example").with_header("x-forwarded-host", "evil.example");
     assert_eq!(
-        ask_for_reset(&spoofing, "SAM@example.com").await,
-        ask_for_reset(&spoofing, "unknown@example.com").await
+        spoofing.request_password_reset("SAM@example.com").await,
+        spoofing.request_password_reset("unknown@example.com").await
     );
     assert!(app.items_of_type("link").await.is_empty());
 
@@ -38,7 +34,7 @@ async fn a_reset_link_is_made_at_send_time_stored_as_a_hash_and_good_once() {
     assert!(!format!("{:?}", app.items().await).contains(&mail.token()[12..]));
 
     assert_eq!(keys(&reset(&app, mail.token(), "short").await.is(422)["errors"]), ["password"]);
-    app.anon.post("/api/v1/auth/link/confirm", json!({"token": mail.token()})).await.is(422);
+    app.anon.follow_link(mail.token()).await.is(422);
     let tries = join_all((0..3).map(|_| reset(&app, mail.token(), "a new password"))).await;
     assert_eq!(tries.iter().filter(|response| response.status == 204).count(), 1);
     assert_eq!([sam.me().await.status, sam.refresh_session().await.status], [401, 401]);
@@ -53,12 +49,12 @@ async fn a_reset_link_stops_working_with_a_new_password_a_new_address_or_an_hour
         json!({"password": "a new password", "current_password": PASSWORD}),
         json!({"email": "new@example.com"}),
     ] {
-        ask_for_reset(&app.anon, &sam.email).await;
+        app.anon.request_password_reset(&sam.email).await;
         let mail = app.take_mail().await;
         sam.patch("/api/v1/me", edit).await.is(200);
         reset(&app, mail.token(), "too late now").await.is(422);
     }
-    ask_for_reset(&app.anon, "new@example.com").await;
+    app.anon.request_password_reset("new@example.com").await;
     let mail = app.take_mail().await;
     app.advance_clock(Duration::from_hours(1));
     for token in [mail.token(), "nonsense", "田中田中田中田中"] {
@@ -71,7 +67,7 @@ async fn nobody_can_flood_an_address_with_links() {
     let app = TestApp::start().await;
     let sam = app.create_account("sam").await;
     for _ in 0..12 {
-        ask_for_reset(&app.anon, &sam.email).await;
+        app.anon.request_password_reset(&sam.email).await;
     }
     assert_eq!(app.take_mails().await.len(), 10);
 }
@@ -82,8 +78,8 @@ async fn smtp_is_retried_with_back_off_unless_the_refusal_is_final() {
     let app = TestApp::start_with_smtp(&server).await;
     let (sam, nobody) = (app.create_account("sam").await, app.create_account("nobody").await);
     server.busy_for.store(2, Ordering::SeqCst);
-    ask_for_reset(&app.anon, &nobody.email).await;
-    ask_for_reset(&app.anon, &sam.email).await;
+    app.anon.request_password_reset(&nobody.email).await;
+    app.anon.request_password_reset(&sam.email).await;
 
     for (wait, fails, received) in [(0, true, 0), (1, true, 0), (1, false, 0), (1, false, 1), (120, false, 1)]
     {

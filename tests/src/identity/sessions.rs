@@ -71,10 +71,7 @@ async fn early_reuse_fails_alone_and_late_reuse_ends_the_chain() {
     let sam = app.create_account("sam").await;
     let first = app.anon.sign_in_v1(&sam.email).await;
     let renewed = app.anon.post("/token/refresh/", json!({"refresh": first.refresh_token})).await.is(200);
-    let second = app
-        .anon
-        .with_tokens(&json!({"access_token": renewed["access"], "refresh_token": renewed["refresh"]}))
-        .await;
+    let second = app.anon.with_ticketing_tokens(&renewed).await;
 
     app.advance_clock(Duration::from_secs(20));
     assert_eq!(first.refresh_session().await.is(401)["code"], "token_reused");
@@ -121,7 +118,7 @@ async fn signing_out_ends_that_session_on_every_api_and_no_other() {
         app.anon.sign_in_v1(&sam.email).await,
         app.anon.sign_in_v1(&sam.email).await,
     );
-    by_access.post("/api/v1/auth/logout", json!({})).await.is(204);
+    by_access.sign_out().await;
     app.anon.post("/api/v1/auth/logout", json!({"refresh_token": by_refresh.refresh_token})).await.is(204);
     sam.delete(&format!("/api/v1/me/sign-ins/{}", text(&sam.list("/api/v1/me/sign-ins").await[0]["id"])))
         .await

@@ -104,6 +104,6 @@ async fn a_new_company_of_the_same_founder_starts_no_new_count() {
         .await
         .is(201);
     assert!(app.take_mails().await.is_empty());
-    app.anon.post("/api/v1/auth/password-reset", json!({"email": owner.email})).await.is(202);
+    app.anon.request_password_reset(&owner.email).await;
     assert_eq!(app.take_mail().await.to, owner.email);
 }

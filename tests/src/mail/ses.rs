@@ -174,7 +174,7 @@ async fn each_mail_goes_to_ses_on_a_new_connection() {
 
     let sam = app.create_account("sam").await;
     for _ in 0..2 {
-        app.anon.post("/api/v1/auth/password-reset", json!({"email": sam.email})).await.is(202);
+        app.anon.request_password_reset(&sam.email).await;
     }
     for mut call in invoke_stream(&app).await.calls {
         let job = serde_json::from_value(call["body"].take()).unwrap();

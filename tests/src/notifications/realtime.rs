@@ -15,7 +15,7 @@ async fn a_url_is_good_once_for_a_minute_and_while_its_session_lasts() {
     app.advance_clock(Duration::from_mins(1));
     assert!(Socket::open(&late).await.is_none());
     let orphaned = sam.socket_url().await;
-    sam.post("/api/v1/auth/logout", json!({})).await.is(204);
+    sam.sign_out().await;
     assert!(Socket::open(&orphaned).await.is_none());
 }
 
@@ -71,7 +71,7 @@ async fn rights_are_checked_again_on_delivery() {
         (helper.subscribe(&[&on_ticket, &on_company]).await, sam.subscribe(&[&on_ticket]).await);
     let other_tab = app.anon.sign_in_v1(&sam.email).await;
     let mut signed_out = other_tab.subscribe(&[&on_ticket, &format!("user.{}", sam.uuid)]).await;
-    other_tab.post("/api/v1/auth/logout", json!({})).await.is(204);
+    other_tab.sign_out().await;
 
     let note = owner.note(&ticket, "Internal").await;
     app.attach(owner, &ticket, "internal.pdf", Some(&note)).await;

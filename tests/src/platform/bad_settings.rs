@@ -201,7 +201,7 @@ async fn with_a_bad_mail_setting_webhooks_go_on_and_mail_waits_and_is_counted_by
         let hook = json!({"url": "https://hooks.invalid/", "events": ["ticket.created"]});
         let hook = acme.owner.post("/api/v1/webhooks", hook).await.is(201);
         app.anon.create_ticket(&acme, "Help").await;
-        app.anon.post("/api/v1/auth/password-reset", json!({"email": acme.owner.email})).await.is(202);
+        app.anon.request_password_reset(&acme.owner.email).await;
 
         let mut log = String::new();
         for call in invoke_stream(&app).await.calls {

@@ -62,9 +62,8 @@ async fn events_that_the_stream_had_not_reached_are_handled_after_a_restart() {
     let start = || Stack::start(Options { background: false, ..Options::new(data.path().to_owned()) });
     let stack = start().await.unwrap();
     let anon = Client::new(&stack.url);
-    anon.post("/api/v1/auth/password-reset", json!({"email": anon.register("sam").await.email}))
-        .await
-        .is(202);
+    let sam = anon.register("sam").await;
+    anon.request_password_reset(&sam.email).await;
     stack.stop().await;
 
     for _ in 0..2 {

@@ -183,7 +183,7 @@ async fn mail_goes_from_the_stream_through_an_asynchronous_invocation_to_ses() {
     let sam = app.create_account("sam").await;
     let mut jobs = Vec::new();
     for _ in 0..2 {
-        app.anon.post("/api/v1/auth/password-reset", json!({"email": sam.email})).await.is(202);
+        app.anon.request_password_reset(&sam.email).await;
         let calls = invoke_stream(&app).await.calls;
         assert_eq!(calls.len(), 1, "an event that comes again is not handed on again");
         assert_has(&calls[0], json!({"path": "/2015-03-31/functions/deliver/invocations", "mode": "Event"}));

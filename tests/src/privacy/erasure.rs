@@ -227,7 +227,7 @@ async fn erasure_leaves_the_tickets_and_nothing_of_the_person() {
         person.patch("/api/v1/me", json!({"name": "Private Person", "phone": "private-555"})).await.is(200);
         tickets.push(person.create_ticket(&acme, "Still readable").await);
     }
-    app.anon.post("/api/v1/auth/password-reset", json!({"email": account.email})).await.is(202);
+    app.anon.request_password_reset(&account.email).await;
     app.settle().await;
 
     acme.owner.delete(&contact.user_path()).await.is(204);

@@ -5,7 +5,7 @@ use std::time::Duration;
 use futures::future::join_all;
 use serde_json::{Value, json};
 
-use crate::harness::{Client, TestApp, assert_has, column, keys, statuses, text};
+use crate::harness::{Client, TestApp, assert_has, column, keys, statuses, text, with_fields};
 
 const ARTICLES: &str = "/api/v1/articles";
 const CATEGORIES: &str = "/api/v1/article-categories";
@@ -17,8 +17,7 @@ pub fn path(article: &Value) -> String {
 impl Client {
     /// It is published, unless `fields` say otherwise.
     pub async fn write_article(&self, fields: Value) -> Value {
-        let mut body = json!({"body": "Text", "status": "published"});
-        body.as_object_mut().unwrap().extend(fields.as_object().unwrap().clone());
+        let body = with_fields(json!({"body": "Text", "status": "published"}), fields);
         self.post(ARTICLES, body).await.is(201)
     }
 

@@ -136,10 +136,7 @@ async fn it_ends_when_the_provider_is_removed_and_after_a_day_however_often_it_i
     let tokens = app.try_sso(&acme, &provider, json!({"sub": "olive"})).await.is(200);
     app.advance_clock(Duration::from_hours(23));
     let renewed = app.anon.post("/token/refresh/", json!({"refresh": tokens["refresh_token"]})).await.is(200);
-    let session = app
-        .anon
-        .with_tokens(&json!({"access_token": renewed["access"], "refresh_token": renewed["refresh"]}))
-        .await;
+    let session = app.anon.with_ticketing_tokens(&renewed).await;
     app.advance_clock(Duration::from_hours(1));
     session.me().await.is(401);
     session.refresh_session().await.is(401);

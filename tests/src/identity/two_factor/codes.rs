@@ -121,7 +121,7 @@ async fn a_password_reset_needs_a_code_and_keeps_the_second_factor() {
     let sam = app.create_account("sam").await;
     let authenticator = app.set_up_two_factor(&sam).await;
     app.take_mails().await;
-    app.anon.post("/api/v1/auth/password-reset", json!({"email": sam.email})).await.is(202);
+    app.anon.request_password_reset(&sam.email).await;
     let link = app.take_mail().await;
     let reset = |password: &str, otp: &str| {
         let body = json!({"token": link.token(), "password": password, "otp": otp});

@@ -68,7 +68,7 @@ async fn someone_who_is_invited_or_resets_their_password_can_finish_the_setup() 
         app.anon.with_tokens(&app.anon.post("/api/v1/invitations/accept", acceptance).await.is(200)).await;
 
     acme.owner.post("/api/v1/users", json!({"email": "added@example.com", "role": "agent"})).await.is(201);
-    app.anon.post("/api/v1/auth/password-reset", json!({"email": "added@example.com"})).await.is(202);
+    app.anon.request_password_reset("added@example.com").await;
     let reset = json!({"token": app.take_mail().await.token(), "password": PASSWORD});
     app.anon.post("/api/v1/auth/password-reset/confirm", reset).await.is(204);
 

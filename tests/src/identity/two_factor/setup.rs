@@ -112,7 +112,7 @@ async fn removing_it_ends_the_other_sessions_and_is_mailed_even_after_a_flood_of
     let other =
         app.anon.with_tokens(&app.try_sign_in(&sam, &authenticator.next_code(&app)).await.is(200)).await;
     for _ in 0..11 {
-        app.anon.post("/api/v1/auth/password-reset", json!({"email": sam.email})).await.is(202);
+        app.anon.request_password_reset(&sam.email).await;
     }
     app.take_mails().await;
 
