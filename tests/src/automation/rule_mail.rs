@@ -2,10 +2,8 @@
 
 use serde_json::json;
 
-use crate::harness::{TestApp, assert_has, column, text};
+use crate::harness::{SAM, TestApp, assert_has, column, text};
 use crate::mail::{mail_to, raw_message};
-
-const SAM: &str = "sam@example.com";
 
 #[tokio::test]
 async fn a_rules_reply_is_automatic_mail_and_no_first_response() {

@@ -8,6 +8,8 @@ use serde_json::{Value, json};
 use super::{Client, Response, TestApp, column, text, with_fields};
 
 pub const PASSWORD: &str = "SecurePass123!";
+/// The usual customer's address. It is also that of `create_account("sam")`.
+pub const SAM: &str = "sam@example.com";
 
 /// A company with its owner.
 pub struct TestCompany {

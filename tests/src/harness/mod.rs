@@ -46,7 +46,7 @@ pub use browser::{Browser, Page};
 pub use client::{Client, Response};
 pub use dns::DnsServer;
 pub use fault::Fault;
-pub use fixtures::{PASSWORD, TestCompany, TestTicket};
+pub use fixtures::{PASSWORD, SAM, TestCompany, TestTicket};
 pub use identity_provider::{CLIENT_SECRET, IdentityProvider};
 pub use mail::{Mail, SmtpServer};
 use serde_json::Value;

@@ -4,9 +4,7 @@ use std::time::Duration;
 
 use serde_json::json;
 
-use crate::harness::{Mail, TestApp, TestCompany, assert_has, set_long_lived_tokens};
-
-const SAM: &str = "sam@example.com";
+use crate::harness::{Mail, SAM, TestApp, TestCompany, assert_has, set_long_lived_tokens};
 
 /// The clock is moved to the start of a day, so that no test runs past midnight.
 async fn start(limit: &str) -> (TestApp, TestCompany) {

@@ -7,11 +7,10 @@ use serde_json::{Value, json};
 
 use super::mail_to;
 use crate::harness::{
-    DnsServer, Mail, SesServer, SmtpServer, TestApp, TestCompany, assert_has, column, set_long_lived_tokens,
-    text,
+    DnsServer, Mail, SAM, SesServer, SmtpServer, TestApp, TestCompany, assert_has, column,
+    set_long_lived_tokens, text,
 };
 
-const SAM: &str = "sam@example.com";
 const DOMAIN: &str = "anvils.example";
 const OWN_ADDRESS: &str = "help@anvils.example";
 

@@ -4,9 +4,7 @@ use base64::prelude::{BASE64_STANDARD, Engine};
 use serde_json::json;
 
 use super::raw_message;
-use crate::harness::{TestApp, assert_has, column, text};
-
-const SAM: &str = "sam@example.com";
+use crate::harness::{SAM, TestApp, assert_has, column, text};
 
 fn with_bytes(subject: &[u8], headers: &str, body: &[u8]) -> Vec<u8> {
     [b"Subject: ", subject, format!("\r\nFrom: {SAM}\r\n{headers}\r\n").as_bytes(), body].concat()

@@ -5,9 +5,7 @@ use mail_parser::{MessageParser, MimeHeaders};
 use serde_json::json;
 
 use super::{mail_to, raw_message};
-use crate::harness::{SmtpServer, TestApp, column, set_long_lived_tokens, text};
-
-const SAM: &str = "sam@example.com";
+use crate::harness::{SAM, SmtpServer, TestApp, column, set_long_lived_tokens, text};
 
 #[tokio::test]
 async fn a_customer_gets_each_public_step_once_and_no_note() {

@@ -5,9 +5,8 @@ use std::time::Duration;
 use serde_json::json;
 
 use super::{mail_to, raw_message};
-use crate::harness::{TestApp, assert_has, column, text};
+use crate::harness::{SAM, TestApp, assert_has, column, text};
 
-const SAM: &str = "sam@example.com";
 const REPORT: &str = "Content-Type: multipart/report; report-type=delivery-status; boundary=b";
 
 #[tokio::test]

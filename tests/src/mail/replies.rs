@@ -5,9 +5,8 @@ use std::time::Duration;
 use serde_json::{Value, json};
 
 use super::{mail_to, raw_message};
-use crate::harness::{Client, TestApp, assert_has};
+use crate::harness::{Client, SAM, TestApp, assert_has};
 
-const SAM: &str = "sam@example.com";
 const PAGE: &str = "/app/tickets/1";
 
 #[tokio::test]

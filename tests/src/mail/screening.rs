@@ -5,9 +5,8 @@ use std::time::Duration;
 use serde_json::json;
 
 use super::{mail_to, raw_message};
-use crate::harness::{TestApp, assert_has, text};
+use crate::harness::{SAM, TestApp, assert_has, text};
 
-const SAM: &str = "sam@example.com";
 const ALERTS: &str = "Monitor <alerts@monitor.example>";
 const AUTOMATIC: &str = "Auto-Submitted: auto-generated";
 

@@ -12,9 +12,7 @@ use tokio::sync::mpsc;
 use super::{SUPPORT_ADDRESS, raw_message};
 use crate::harness::lambda_runtime::{Invocation, SES_ID, invoke, invoke_stream, invoke_with, sample};
 use crate::harness::process::env_file;
-use crate::harness::{TestApp, column, text};
-
-const SAM: &str = "sam@example.com";
+use crate::harness::{SAM, TestApp, column, text};
 
 async fn receive(app: &TestApp, raw: impl AsRef<[u8]>, recipients: &[&str], failing: &str) -> Invocation {
     receive_under_policy(app, raw, recipients, failing, "reject").await

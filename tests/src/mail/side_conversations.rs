@@ -4,9 +4,8 @@ use mail_parser::{MessageParser, MimeHeaders};
 use serde_json::{Value, json};
 
 use super::{mail_to, raw_message};
-use crate::harness::{Client, SmtpServer, TestApp, assert_has, column, text};
+use crate::harness::{Client, SAM, SmtpServer, TestApp, assert_has, column, text};
 
-const SAM: &str = "sam@example.com";
 const SUPPLIER: &str = "orders@supplier.example";
 const TICKET: &str = "/api/v1/tickets/1";
 const COMMENTS: &str = "/api/v1/tickets/1/comments";

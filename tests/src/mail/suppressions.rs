@@ -3,9 +3,8 @@
 use serde_json::json;
 
 use super::{bounce, mail_to, raw_message};
-use crate::harness::{SmtpServer, TestApp, assert_has, column, text};
+use crate::harness::{SAM, SmtpServer, TestApp, assert_has, column, text};
 
-const SAM: &str = "sam@example.com";
 const NOBODY: &str = "nobody@example.com";
 const SUPPRESSIONS: &str = "/api/v1/suppressions";
 

@@ -1,9 +1,7 @@
 use serde_json::json;
 
 use super::{SUPPORT_ADDRESS, mail_to, raw_message};
-use crate::harness::{SmtpServer, TestApp, assert_has, column, text};
-
-const SAM: &str = "sam@example.com";
+use crate::harness::{SAM, SmtpServer, TestApp, assert_has, column, text};
 
 #[tokio::test]
 async fn a_mail_becomes_a_ticket_the_reply_goes_out_and_the_answer_to_it_joins() {

@@ -4,10 +4,8 @@ use std::time::Duration;
 
 use serde_json::{Value, json};
 
-use crate::harness::{Client, Mail, TestApp, TestCompany, TestTicket, assert_has, column, text};
+use crate::harness::{Client, Mail, SAM, TestApp, TestCompany, TestTicket, assert_has, column, text};
 use crate::mail::{mail_to, raw_message};
-
-const SAM: &str = "sam@example.com";
 
 impl Client {
     pub async fn rate(&self, ticket: &TestTicket, rating: Value) -> crate::harness::Response {

@@ -4,10 +4,9 @@ use std::time::Duration;
 
 use serde_json::{Value, json};
 
-use crate::harness::{Client, Response, TestApp, TestTicket, assert_has, column, statuses, text};
+use crate::harness::{Client, Response, SAM, TestApp, TestTicket, assert_has, column, statuses, text};
 use crate::mail::{mail_to, raw_message};
 
-const SAM: &str = "sam@example.com";
 const KIM: &str = "kim@example.com";
 const BOB: &str = "bob@example.com";
 
