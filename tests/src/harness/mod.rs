@@ -23,6 +23,7 @@
 mod authenticator;
 mod browser;
 mod client;
+mod customer_view;
 mod dns;
 mod fault;
 mod fault_proxy;

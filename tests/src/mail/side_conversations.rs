@@ -1,30 +1,15 @@
 //! Cc, Bcc, and email with third parties.
 
 use mail_parser::{MessageParser, MimeHeaders};
-use serde_json::{Value, json};
+use serde_json::json;
 
 use super::{mail_to, raw_message};
-use crate::harness::{Client, SAM, SmtpServer, TestApp, assert_has, column, text};
+use crate::harness::{SAM, SmtpServer, TestApp, assert_has, column, text};
 
 const SUPPLIER: &str = "orders@supplier.example";
 const TICKET: &str = "/api/v1/tickets/1";
 const COMMENTS: &str = "/api/v1/tickets/1/comments";
 const FORWARD: &str = "/api/v1/tickets/1/forward";
-
-/// Everything that the API and the portal show to a customer of the ticket.
-async fn all_that_is_shown(app: &TestApp, customer: &Client, ticket: &Value) -> String {
-    let path = format!("/api/v1/tickets/{}", text(&ticket["id"]));
-    // A download URL is signed anew each time.
-    let signature = regex::Regex::new("X-Amz-[^\"]*").unwrap();
-    let mut shown = customer.get(&path).await.header("etag").to_owned();
-    for list in ["", "/comments", "/attachments", "/events"] {
-        let body = customer.get(&format!("{path}{list}")).await.is(200).to_string();
-        shown += &signature.replace_all(&body, "");
-    }
-    shown += &customer.get("/api/v1/notifications").await.text();
-    shown
-        + &app.browser().get(&format!("/help/acme/tickets/{}", text(&ticket["public_id"]))).await.text("body")
-}
 
 #[tokio::test]
 async fn a_side_conversation_goes_out_and_comes_back_over_smtp_and_the_customer_sees_none_of_it() {
@@ -47,8 +32,7 @@ async fn a_side_conversation_goes_out_and_comes_back_over_smtp_and_the_customer_
     app.attach(owner, &ticket, "Secret.pdf", Some(&note)).await;
     take_mails().await;
     owner.take_notifications().await;
-    let stored = owner.read(&ticket).await;
-    let shown_before = all_that_is_shown(&app, &sam, &stored).await;
+    let shown_before = app.everything_shown_to(&sam, &ticket.uuid, &ticket.public_id).await;
 
     let question =
         json!({"to": [SUPPLIER], "body": "Is it covered?", "ticket": {"waiting_on": "third_party"}});
@@ -96,7 +80,7 @@ async fn a_side_conversation_goes_out_and_comes_back_over_smtp_and_the_customer_
     let by_header = format!("In-Reply-To: {}", thanks.header("Message-ID"));
     owner.post_inbound_mail(raw_message("stock@supplier.example", "Sent", &by_header, "On its way.")).await;
     assert!(take_mails().await.iter().all(|mail| mail.to != SAM));
-    assert_eq!(all_that_is_shown(&app, &sam, &stored).await, shown_before);
+    assert_eq!(app.everything_shown_to(&sam, &ticket.uuid, &ticket.public_id).await, shown_before);
 
     owner.reply(&ticket, "A new one is coming.").await;
     let reply = format!("{:?}", take_mails().await);
@@ -129,7 +113,8 @@ async fn cc_joins_the_ticket_and_bcc_gets_one_reply_and_stays_unknown() {
     let later = app.take_mails().await;
     assert!(later.iter().all(|mail| mail.to != "blind@example.com"));
     let to_customers = [&mails, &later].map(|mails| [SAM, "kim@example.com"].map(|to| mail_to(mails, to)));
-    let shown = format!("{to_customers:?}{}", all_that_is_shown(&app, &sam, &ticket).await);
+    let shown = app.everything_shown_to(&sam, &text(&ticket["id"]), &text(&ticket["public_id"])).await;
+    let shown = format!("{to_customers:?}{shown}");
     assert!(!shown.contains("blind@") && !shown.contains("Noted"));
     assert_has(&owner.get(TICKET).await.is(200), json!({"requester_id": ticket["requester_id"]}));
 }

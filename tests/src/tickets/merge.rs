@@ -16,16 +16,6 @@ impl Client {
     }
 }
 
-/// Everything that the API, search and the portal show to a customer of the ticket.
-async fn all_that_is_shown(app: &TestApp, customer: &Client, ticket: &TestTicket) -> String {
-    let mut shown = customer.get(&ticket.v1_path).await.header("etag").to_owned();
-    for list in ["", "/comments", "/attachments", "/events"] {
-        shown += &customer.get(&format!("{}{list}", ticket.v1_path)).await.is(200).to_string();
-    }
-    shown += &customer.get("/api/v1/notifications").await.text();
-    shown + &app.browser().get(&format!("/help/acme/tickets/{}", ticket.public_id)).await.text("body")
-}
-
 #[tokio::test]
 async fn staff_read_both_conversations_in_order_of_time_and_each_customer_only_their_own() {
     let app = TestApp::start().await;
@@ -42,7 +32,7 @@ async fn staff_read_both_conversations_in_order_of_time_and_each_customer_only_t
     let last = owner.note(&merged, "fifth").await;
     app.take_mails().await;
     agent.take_notifications().await;
-    let shown_to_sam = all_that_is_shown(&app, &sam, &survivor).await;
+    let shown_to_sam = app.everything_shown_to(&sam, &survivor.uuid, &survivor.public_id).await;
 
     agent.merge(&merged, &survivor).await.is(404);
     agent.merge(&survivor, &merged).await.is(404);
@@ -78,13 +68,13 @@ async fn staff_read_both_conversations_in_order_of_time_and_each_customer_only_t
         assert_eq!(agent.find_tickets(query).await, json!([1]), "{query}");
         assert_eq!(sam.find_tickets(query).await, json!([]), "{query}");
     }
-    assert_eq!(all_that_is_shown(&app, &sam, &survivor).await, shown_to_sam);
+    assert_eq!(app.everything_shown_to(&sam, &survivor.uuid, &survivor.public_id).await, shown_to_sam);
     assert_eq!(agent.read(&survivor).await["needs_reply_since"], owner.read(&merged).await["created_at"]);
 
     let reply = json!({"body": "Answer for Sam", "after_comment_id": last["id"]});
     agent.post(&survivor.subpath("comments"), reply).await.is(201);
     assert_eq!(app.take_mail().await.to, sam.email);
-    let shown_to_kim = all_that_is_shown(&app, &kim, &merged).await;
+    let shown_to_kim = app.everything_shown_to(&kim, &merged.uuid, &merged.public_id).await;
     assert!(
         ["Answer for Sam", "Pedal", &survivor.uuid].iter().all(|text| !shown_to_kim.contains(text)),
         "{shown_to_kim}"
