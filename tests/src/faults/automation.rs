@@ -6,8 +6,7 @@ use std::time::Duration;
 use serde_json::{Value, json};
 
 use super::automation_model::{AGENTS, Action, CUSTOMERS, MAX_OPEN_TICKETS, Model, Step};
-use super::invariants;
-use super::simulation::{FAULT_ONE_IN, send_with_retries};
+use super::{FAULT_ONE_IN, invariants, recover, send_with_retries};
 use crate::harness::{Client, Fault, TestApp, column, text};
 
 struct Simulation {
@@ -29,12 +28,7 @@ pub async fn run(seed: u64, steps: &[Step]) -> BTreeSet<Fault> {
     for (index, step) in steps.iter().enumerate() {
         simulation.run_step(*step, &format!("word{index}x")).await;
     }
-    simulation.app.proxy.clear_faults();
-    // This is long enough for every retry, and too short for a reminder.
-    for _ in 0..5 {
-        simulation.app.settle().await;
-        simulation.app.advance_clock(Duration::from_hours(7));
-    }
+    recover(&simulation.app).await;
     for index in 0..simulation.paths.len() {
         simulation.check_reads(index).await;
     }

@@ -2,6 +2,8 @@
 
 use proptest::prelude::*;
 
+use super::weighted;
+
 pub const CUSTOMERS: usize = 3;
 pub const AGENTS: usize = 2;
 pub const MAX_OPEN_TICKETS: usize = 3;
@@ -37,7 +39,7 @@ pub enum Action {
 }
 
 pub fn step() -> impl Strategy<Value = Step> {
-    let actions = [
+    let action = weighted(&[
         (20, Action::Create),
         (14, Action::CustomerReply),
         (14, Action::Macro),
@@ -49,9 +51,7 @@ pub fn step() -> impl Strategy<Value = Step> {
         (5, Action::PassDays),
         (12, Action::Read),
         (12, Action::Settle),
-    ];
-    let action =
-        prop::strategy::Union::new_weighted(actions.map(|(weight, action)| (weight, Just(action))).into());
+    ]);
     (0..6_usize, 0..64_usize, 0..64_usize, action).prop_map(|(person, ticket, other, action)| Step {
         person,
         ticket,

@@ -14,11 +14,18 @@ mod table_errors;
 
 use std::cell::RefCell;
 use std::collections::BTreeSet;
+use std::fmt::Debug;
+use std::time::Duration;
 
 use proptest::prelude::*;
+use proptest::strategy::Union;
 use proptest::test_runner::{Config, RngSeed, TestRunner};
+use serde_json::Value;
 
-use crate::harness::Fault;
+use crate::harness::{Client, Fault, Response, TestApp};
+
+/// Faults are frequent enough that the SDK's own retries sometimes run out.
+const FAULT_ONE_IN: usize = 3;
 
 #[test]
 fn random_work_in_two_companies_matches_the_model_under_faults() {
@@ -48,4 +55,34 @@ fn check_random_steps<S: Strategy>(step: S, run: impl AsyncFn(u64, &[S::Value]) 
     });
     outcome.unwrap_or_else(|failure| panic!("{failure}"));
     assert_eq!(injected.into_inner(), Fault::ALL.into());
+}
+
+/// Picks one of `choices`, in proportion to its weight.
+fn weighted<T: Copy + Debug>(choices: &[(u32, T)]) -> Union<Just<T>> {
+    Union::new_weighted(choices.iter().map(|&(weight, choice)| (weight, Just(choice))).collect())
+}
+
+/// Retries a request for as long as it gets a 503. Also returns whether it had to retry.
+async fn send_with_retries(who: &Client, method: &str, path: &str, body: &Value) -> (Response, bool) {
+    for tries in 0.. {
+        let response = who.send(method, path, body.to_string()).await;
+        if response.status < 500 {
+            return (response, tries > 0);
+        }
+        assert!(
+            (response.status, response.header("retry-after")) == (503, "1") && tries < 200,
+            "{response:?}"
+        );
+    }
+    unreachable!()
+}
+
+/// Ends the faults, and lets 35 hours pass. That is long enough for every lease to expire, and for every retry and
+/// second clean-up pass to run. It is too short for the reminder in `automation.rs`.
+async fn recover(app: &TestApp) {
+    app.proxy.clear_faults();
+    for _ in 0..5 {
+        app.settle().await;
+        app.advance_clock(Duration::from_hours(7));
+    }
 }

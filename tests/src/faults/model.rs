@@ -4,8 +4,10 @@ use std::collections::BTreeSet;
 
 use proptest::prelude::*;
 
+use super::weighted;
+
 /// Each company starts with an owner and two agents. The last person belongs to none.
-pub const PEOPLE: usize = 7;
+const PEOPLE: usize = 7;
 
 #[derive(Debug, Clone, Copy, PartialEq, PartialOrd)]
 pub enum Role {
@@ -53,7 +55,7 @@ pub enum Action {
 }
 
 pub fn step() -> impl Strategy<Value = Step> {
-    let actions = [
+    let action = weighted(&[
         (24, Action::Create),
         (14, Action::Reply),
         (14, Action::Note),
@@ -75,9 +77,7 @@ pub fn step() -> impl Strategy<Value = Step> {
         (1, Action::DeleteCompany),
         (36, Action::Read),
         (12, Action::Settle),
-    ];
-    let action =
-        prop::strategy::Union::new_weighted(actions.map(|(weight, action)| (weight, Just(action))).into());
+    ]);
     (0..PEOPLE, any::<bool>(), 0..2_usize, 0..64_usize, 0..PEOPLE, action).prop_map(
         |(actor, by_owner, company, ticket, other, action)| Step {
             actor,

@@ -1,17 +1,14 @@
 //! Runs the same steps against the app and the model, and compares the results.
 
 use std::collections::BTreeSet;
-use std::time::Duration;
 
 use serde_json::{Value, json};
 
-use super::invariants;
 use super::model::{Access, Action, Model, Role, Step, Ticket};
+use super::{FAULT_ONE_IN, invariants, recover, send_with_retries};
 use crate::harness::{Client, Fault, Response, TestApp, column, text};
 
 const SLUGS: [&str; 2] = ["acme", "rival"];
-/// Faults are frequent enough that the SDK's own retries sometimes run out.
-pub const FAULT_ONE_IN: usize = 3;
 
 struct Simulation {
     app: TestApp,
@@ -45,30 +42,10 @@ pub async fn run(seed: u64, steps: &[Step]) -> BTreeSet<Fault> {
     for (index, step) in steps.iter().enumerate() {
         simulation.run_step(*step, &format!("word{index}")).await;
     }
-    simulation.app.proxy.clear_faults();
-    // This is long enough for every lease to expire, and for every retry and second clean-up pass to run.
-    for _ in 0..5 {
-        simulation.app.settle().await;
-        simulation.app.advance_clock(Duration::from_hours(7));
-    }
+    recover(&simulation.app).await;
     simulation.compare().await;
     invariants::assert_invariants(&simulation.app).await;
     simulation.app.proxy.injected_faults()
-}
-
-/// Retries a request for as long as it gets a 503. Also returns whether it had to retry.
-pub async fn send_with_retries(who: &Client, method: &str, path: &str, body: &Value) -> (Response, bool) {
-    for tries in 0.. {
-        let response = who.send(method, path, body.to_string()).await;
-        if response.status < 500 {
-            return (response, tries > 0);
-        }
-        assert!(
-            (response.status, response.header("retry-after")) == (503, "1") && tries < 200,
-            "{response:?}"
-        );
-    }
-    unreachable!()
 }
 
 impl Simulation {
@@ -133,7 +110,7 @@ impl Simulation {
             Action::Close => ("PATCH", ticket.clone(), json!({"status": "closed"})),
             Action::Delete => ("DELETE", ticket.clone(), json!({})),
             Action::AssignRole(role) => {
-                ("POST", format!("{}assign_role/", other.profile_path()), json!({"role": name(role)}))
+                ("POST", format!("{}assign_role/", other.profile_path()), json!({"role": role_name(role)}))
             }
             Action::Transfer => {
                 ("POST", format!("/api/v1/companies/{slug}/transfer"), json!({"user_id": other.uuid}))
@@ -187,19 +164,19 @@ impl Simulation {
     /// Checks what `person` can read. A list may lack a ticket because an index lags, but must never show a
     /// forbidden one.
     async fn check_reads(&self, person: usize, index: usize) {
-        let sees = |title: &String, least: &[Access]| {
+        let has_access = |title: &String, levels: &[Access]| {
             let ticket = self.model.tickets.iter().find(|ticket| ticket.title == *title).unwrap();
-            least.contains(&self.model.access(person, ticket))
+            levels.contains(&self.model.access(person, ticket))
         };
         for title in self.list(person, "/api/v1/tickets?", "title").await {
-            assert!(!sees(&title, &[Access::Denied]), "{person} was shown {title}");
+            assert!(!has_access(&title, &[Access::Denied]), "{person} was shown {title}");
         }
         let Some((ticket, path)) = self.model.tickets.get(index).zip(self.paths.get(index)) else { return };
         if let Some((note, _)) = ticket.comments.iter().find(|(_, is_note)| *is_note) {
             let mut found = self.list(person, &format!("/api/v1/tickets?q={note}&"), "title").await;
             found.extend(self.list(person, &format!("/api/v1/tickets?search={note}&"), "title").await);
             assert!(
-                found.iter().all(|title| sees(title, &[Access::Staff, Access::Unknown])),
+                found.iter().all(|title| has_access(title, &[Access::Staff, Access::Unknown])),
                 "{person} found a note"
             );
         }
@@ -246,10 +223,10 @@ impl Simulation {
     }
 
     async fn compare(&self) {
-        for (person, index) in self.model.memberships.iter().enumerate() {
+        for (person, membership) in self.model.memberships.iter().enumerate() {
             assert_eq!(
                 self.get(person, "/api/v1/me").await.is(200)["role"],
-                name(index.map_or(Role::User, |(_, role)| role))
+                role_name(membership.map_or(Role::User, |(_, role)| role))
             );
             self.check_queue(person).await;
         }
@@ -319,6 +296,6 @@ impl Simulation {
     }
 }
 
-fn name(role: Role) -> String {
+fn role_name(role: Role) -> String {
     format!("{role:?}").to_lowercase()
 }
