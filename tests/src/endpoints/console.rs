@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use serde_json::json;
 
-use super::{CALLERS, CONFIDENTIAL, Fixture, INTERNAL, OUTSIDERS, Row, parse};
+use super::{CALLERS, CONFIDENTIAL, Fixture, INTERNAL, OUTSIDERS, Row, caller_index, parse};
 use crate::harness::{Browser, Response, TestApp, text};
 
 /// The table sends a member's password or link to these routes, whoever the caller is.
@@ -39,7 +39,7 @@ impl BrowserFixture {
         ] {
             api.values.insert(page, api.values[list].clone());
         }
-        let admin = &api.callers[7];
+        let admin = &api.callers[caller_index("admin")];
         api.values.extend([
             ("{version}", json!("any")),
             ("{name}", json!("icon.svg")),
@@ -55,7 +55,7 @@ impl BrowserFixture {
             let portal = browser.get("/help/acme").await.value("#request", "csrf");
             browsers.push((browser, [console, portal]));
         }
-        let (guest, [_, csrf]) = &browsers[1];
+        let (guest, [_, csrf]) = &browsers[caller_index("guest")];
         let page =
             guest.send_form("/help/acme", "request", &[("title", "Mine"), ("description", "Mine")]).await;
         guest.submit(&page, "#composer", &[("body", "Mine")]).await.is(200);
@@ -66,7 +66,7 @@ impl BrowserFixture {
             .await
             .is(200);
         let own_file = format!("{}/complete", api.path("/api/v1/tickets/{ticket}/attachments/{id}"));
-        api.callers[3].post(&own_file, json!({})).await.is(200);
+        api.callers[caller_index("req")].post(&own_file, json!({})).await.is(200);
         guest.request("POST", &text(&upload["complete"]), &file, &[]).await.is(200);
         let last_segment = |url: &str| url.rsplit('/').next().unwrap().to_owned();
         let comments = format!("/api/v1/tickets/{}/comments", last_segment(&page.url));
@@ -144,7 +144,7 @@ async fn the_table_has_exactly_the_routes_of_the_console_and_the_portal() {
     for route in served.iter().filter(|route| *route != "/") {
         for method in ["GET", "POST", "PUT", "PATCH", "DELETE"] {
             if !rows.iter().any(|row| (row.method, row.route) == (method, route.as_str())) {
-                let status = fixture.send(0, method, route, "").await.status;
+                let status = fixture.send(caller_index("anon"), method, route, "").await.status;
                 assert_eq!(status, 405, "table.txt lacks {method} {route}");
             }
         }
@@ -155,8 +155,7 @@ async fn the_table_has_exactly_the_routes_of_the_console_and_the_portal() {
 async fn a_restricted_session_is_refused_every_page_but_those_of_the_setup() {
     let app = TestApp::start().await;
     let fixture = BrowserFixture::build(&app).await;
-    let [admin, owner] =
-        ["admin", "owner"].map(|name| CALLERS.iter().position(|other| *other == name).unwrap());
+    let [admin, owner] = ["admin", "owner"].map(caller_index);
     fixture.api.callers[owner]
         .patch("/api/v1/companies/acme", json!({"require_two_factor": true}))
         .await

@@ -9,7 +9,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use regex::Regex;
 use serde_json::{Value, json};
 
-use crate::harness::{Client, PASSWORD, TestApp, keys, text};
+use crate::harness::{Client, Items, PASSWORD, TestApp, keys, text};
 use crate::mail::bounce;
 
 const CALLERS: [&str; 11] =
@@ -19,6 +19,10 @@ const CONFIDENTIAL: &str = "confidential";
 /// This text appears in an internal note. The requester must never see it.
 const INTERNAL: &str = "for staff only";
 const OUTSIDERS: [&str; 4] = ["anon", "guest", "none", "rival"];
+
+fn caller_index(name: &str) -> usize {
+    CALLERS.iter().position(|other| *other == name).unwrap()
+}
 
 struct Row {
     method: &'static str,
@@ -188,6 +192,17 @@ impl Fixture {
             body.replace(&format!("${name}"), &value.to_string())
         })
     }
+
+    /// Whether Acme's audit log has the last of `events` that belongs to Acme. It is true if there is none, and if the
+    /// company was deleted.
+    async fn is_audited(&self, events: &[&Value]) -> bool {
+        let acme_prefix = format!("C#{}#", self.values["company"]);
+        let last = events.iter().rfind(|event| text(&event["pk"]["S"]).starts_with(&acme_prefix));
+        let Some(event) = last.filter(|event| event["kind"]["S"] != "company.deleted") else { return true };
+        let path = format!("/api/v1/audit?company=acme&since={}", text(&event["at"]["S"]));
+        let log = self.callers[caller_index("root")].get(&path).await;
+        log.text().contains(&text(&event["id"]["S"]))
+    }
 }
 
 /// The routes name a published article, with a file that is shown and one that is uploaded but not completed. An
@@ -238,35 +253,19 @@ async fn every_route_answers_each_caller_as_listed_and_a_refusal_changes_nothing
                 .await;
             let rescanned = if cost.writes > 0 { Some(app.items().await) } else { None };
             let after = rescanned.as_ref().unwrap_or(&before);
-            let events: Vec<_> = after
-                .iter()
-                .filter(|(key, item)| item["type"]["S"] == "event" && !before.contains_key(key))
-                .collect();
-            let has_event = !events.is_empty();
-            let in_acme = events
-                .iter()
-                .rfind(|((pk, _), _)| pk.starts_with(&format!("C#{}#", fixture.values["company"])));
-            let audited = match in_acme {
-                Some((_, event)) if event["kind"]["S"] != "company.deleted" => {
-                    let since = text(&event["at"]["S"]);
-                    let log = fixture.callers[CALLERS.len() - 1]
-                        .get(&format!("/api/v1/audit?company=acme&since={since}"))
-                        .await;
-                    log.text().contains(&text(&event["id"]["S"]))
-                }
-                _ => true,
-            };
-            let writes = response.status < 300 && row.method != "GET";
+            let events = new_events(&before, after);
+            let is_audited = fixture.is_audited(&events).await;
+            let may_write = response.status < 300 && row.method != "GET";
             let mut failure = |what: String| {
                 failures.push(format!("{} {} {} as {name}: {what}", row.method, row.route, row.body))
             };
             if response.status != *expected {
                 failure(format!("expected {expected}, got {} {}", response.status, response.text()));
-            } else if !writes && *after != before {
+            } else if !may_write && *after != before {
                 failure("the table changed".to_owned());
-            } else if writes && !has_event && !is_bookkeeping(&row) {
+            } else if may_write && events.is_empty() && !needs_no_event(&row) {
                 failure("no event was written".to_owned());
-            } else if !audited {
+            } else if !is_audited {
                 failure("the audit log lacks the event".to_owned());
             } else if OUTSIDERS.contains(name)
                 && !is_sign_in(row.route)
@@ -284,9 +283,14 @@ async fn every_route_answers_each_caller_as_listed_and_a_refusal_changes_nothing
     assert!(failures.is_empty(), "{}", failures.join("\n"));
 }
 
-/// These routes change no company data, or only count a vote, so they write no event. The fixture's ticket is no spam, so there is no mark
-/// to delete.
-fn is_bookkeeping(row: &Row) -> bool {
+fn new_events<'a>(before: &Items, after: &'a Items) -> Vec<&'a Value> {
+    let added = after.iter().filter(|(key, _)| !before.contains_key(key)).map(|(_, item)| item);
+    added.filter(|item| item["type"]["S"] == "event").collect()
+}
+
+/// Whether the route may succeed without an event. Such a route changes no company data, or only counts a vote.
+/// Removing the spam mark changes nothing here, because the fixture's ticket has none.
+fn needs_no_event(row: &Row) -> bool {
     let is_unmarking = row.method == "DELETE" && row.route.ends_with("/spam");
     is_unmarking
         || ["refresh", "/read", "realtime", "rules/{id}/test", "/feedback", "/me/two-factor"]

@@ -2,7 +2,7 @@
 
 use serde_json::json;
 
-use super::{CALLERS, CONFIDENTIAL, Fixture, rows};
+use super::{CONFIDENTIAL, Fixture, caller_index, rows};
 use crate::harness::TestApp;
 
 /// The routes that need a token, and that such a session may call.
@@ -21,7 +21,7 @@ const ALLOWED: [&str; 8] = [
 async fn a_restricted_session_is_refused_every_route_but_a_few() {
     let app = TestApp::start().await;
     let fixture = Fixture::build(&app).await;
-    let caller = |name| &fixture.callers[CALLERS.iter().position(|other| *other == name).unwrap()];
+    let caller = |name| &fixture.callers[caller_index(name)];
     caller("owner").patch("/api/v1/companies/acme", json!({"require_two_factor": true})).await.is(200);
     let before = app.items().await;
     let mut allowed = Vec::new();

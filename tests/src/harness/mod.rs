@@ -53,7 +53,7 @@ pub use mail::{Mail, SmtpServer};
 use serde_json::Value;
 pub use ses::SesServer;
 pub use socket::Socket;
-pub use test_app::{TestApp, set_long_lived_tokens};
+pub use test_app::{Items, TestApp, set_long_lived_tokens};
 
 pub fn project_file(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("..").join(path)
