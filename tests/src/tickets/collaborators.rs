@@ -1,9 +1,16 @@
 use futures::future::join_all;
 use serde_json::json;
 
-use crate::harness::{TestApp, assert_has, column, keys, text};
+use crate::harness::{Client, TestApp, TestCompany, assert_has, column, keys, text};
 
 const PERMISSION: &str = "department.tickets.collaborators";
+
+async fn company_with_two_agents(app: &TestApp) -> (TestCompany, Client, Client) {
+    let acme = app.create_company("acme").await;
+    let (sam, kim) =
+        (app.add_member(&acme, "sam", "agent").await, app.add_member(&acme, "kim", "agent").await);
+    (acme, sam, kim)
+}
 
 #[tokio::test]
 async fn adding_one_stores_the_row_writes_the_audit_entry_notifies_them_and_reaches_both_channels() {
@@ -102,12 +109,8 @@ async fn only_active_staff_of_the_department_with_no_other_part_are_eligible() {
 #[tokio::test]
 async fn each_role_on_a_ticket_has_its_permissions() {
     let app = TestApp::start().await;
-    let acme = app.create_company("acme").await;
-    let (owner, sam, kim) = (
-        &acme.owner,
-        app.add_member(&acme, "sam", "agent").await,
-        app.add_member(&acme, "kim", "agent").await,
-    );
+    let (acme, sam, kim) = company_with_two_agents(&app).await;
+    let owner = &acme.owner;
     let billing = owner.create_department("Billing", &[(&kim, "member")]).await;
     let only = |name: &str| json!({"permissions": [format!("{PERMISSION}.{name}")]});
     // Whether sam may search the department, add kim, add himself, and then list the collaborators.
@@ -140,12 +143,8 @@ async fn each_role_on_a_ticket_has_its_permissions() {
 #[tokio::test]
 async fn a_collaborator_works_on_the_ticket_may_leave_and_ends_by_becoming_its_assignee() {
     let app = TestApp::start().await;
-    let acme = app.create_company("acme").await;
-    let (owner, sam, kim) = (
-        &acme.owner,
-        app.add_member(&acme, "sam", "agent").await,
-        app.add_member(&acme, "kim", "agent").await,
-    );
+    let (acme, sam, kim) = company_with_two_agents(&app).await;
+    let owner = &acme.owner;
     let ticket = app.anon.create_ticket(&acme, "Help").await;
     app.anon.create_ticket(&acme, "Other").await;
     owner.put(&ticket.subpath("collaborators"), json!({"user_ids": [sam.uuid, kim.id]})).await.is(200);
@@ -212,12 +211,8 @@ async fn a_sync_replaces_twenty_at_once_or_changes_nothing() {
 #[tokio::test]
 async fn an_assignee_from_outside_the_department_can_search_it() {
     let app = TestApp::start().await;
-    let acme = app.create_company("acme").await;
-    let (owner, sam, kim) = (
-        &acme.owner,
-        app.add_member(&acme, "sam", "agent").await,
-        app.add_member(&acme, "kim", "agent").await,
-    );
+    let (acme, sam, kim) = company_with_two_agents(&app).await;
+    let owner = &acme.owner;
     let billing = owner.create_department("Billing", &[(&kim, "member")]).await;
     let search = format!("/api/v1/departments/{billing}/collaborator-users");
     owner.assign(&app.anon.create_ticket(&acme, "Elsewhere").await, &sam).await.is(200);
