@@ -52,8 +52,8 @@ impl Team {
         self.agents.iter().map(|agent| json!(agent.uuid)).chain([Value::Null]).map(count).collect()
     }
 
-    /// Files tickets, and has as many workers of the stream handle one each at the same time.
-    async fn flood(&self, count: usize) {
+    /// Creates `count` tickets, and passes their events to as many concurrent invocations of the stream.
+    async fn create_concurrently(&self, count: usize) {
         let seen = self.app.stream_records().await;
         join_all((0..count).map(|_| self.new_ticket())).await;
         let mut records = self.app.stream_records().await;
@@ -70,17 +70,17 @@ impl Team {
 async fn twenty_tickets_at_once_are_spread_evenly_and_respect_the_cap() {
     for method in ["round_robin", "least_loaded"] {
         let team = Team::start(4, json!({"auto_assign": method})).await;
-        team.flood(20).await;
+        team.create_concurrently(20).await;
         assert_eq!(team.loads().await, [5, 5, 5, 5, 0], "{method}");
         team.configure(json!({"max_open_tickets": 7})).await;
         team.app.settle().await;
-        team.flood(20).await;
+        team.create_concurrently(20).await;
         assert_eq!(team.loads().await, [7, 7, 7, 7, 12], "{method}");
     }
 }
 
 #[tokio::test]
-async fn only_the_new_assignee_is_notified_and_filing_writes_no_more() {
+async fn only_the_new_assignee_is_notified_and_creating_a_ticket_costs_no_more() {
     let team = Team::start(2, json!({"auto_assign": "off"})).await;
     let plain = team.app.proxy.cost_of(team.new_ticket()).await;
     assert_eq!(team.loads().await, [0, 0, 1]);
@@ -108,7 +108,7 @@ async fn least_loaded_counts_the_tickets_that_people_assigned() {
             .create_ticket_with(&team.acme, json!({"current_assignee_id": team.agents[0].uuid}))
             .await;
     }
-    team.flood(5).await;
+    team.create_concurrently(5).await;
     assert_eq!(team.loads().await, [4, 4, 0]);
 }
 

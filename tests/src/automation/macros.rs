@@ -12,7 +12,7 @@ async fn create(who: &Client, body: Value) -> String {
     text(&who.post(MACROS, body).await.is(201)["id"])
 }
 
-fn on(ticket: &TestTicket, id: &str) -> String {
+fn macro_path(ticket: &TestTicket, id: &str) -> String {
     ticket.subpath(&format!("macros/{id}"))
 }
 
@@ -36,11 +36,17 @@ async fn a_macro_replies_and_changes_the_ticket_once_with_every_placeholder_fill
     owner.patch("/api/v1/me", json!({"first_name": ""})).await.is(200);
 
     let filled = format!("Sam, Sam: #1 {title} https://acme.example/A_7 us");
-    assert_has(&owner.get(&on(&ticket, &id)).await.is(200), json!({"body": filled, "actions": actions}));
+    assert_has(
+        &owner.get(&macro_path(&ticket, &id)).await.is(200),
+        json!({"body": filled, "actions": actions}),
+    );
     assert_eq!(owner.bodies(&ticket).await, json!([]));
     for _ in 0..2 {
-        let applied =
-            owner.with_header("idempotency-key", "once").post(&on(&ticket, &id), json!({})).await.is(200);
+        let applied = owner
+            .with_header("idempotency-key", "once")
+            .post(&macro_path(&ticket, &id), json!({}))
+            .await
+            .is(200);
         assert_has(
             &applied,
             json!({"status": "resolved", "current_assignee_id": owner.uuid, "tags": ["done"]}),
@@ -58,7 +64,7 @@ async fn a_value_stays_text_in_a_markdown_macro() {
     let body = "**{{ticket.title}}** [Track](https://acme.example/?q={{ticket.title}})";
     let id = create(&acme.owner, json!({"name": "Track", "body": body, "format": "markdown"})).await;
     app.take_mails().await;
-    acme.owner.post(&on(&ticket, &id), json!({})).await.is(200);
+    acme.owner.post(&macro_path(&ticket, &id), json!({})).await.is(200);
 
     let page = app.browser().get(&format!("/help/acme/tickets/{}", ticket.public_id)).await;
     assert_eq!(page.text(".markdown strong"), "[Pay](https://evil.example) *now*");
@@ -82,17 +88,17 @@ async fn a_macro_applies_with_the_callers_own_rights_all_or_nothing() {
         (shared(json!({"assignee": owner.uuid})).await, shared(json!({"department_id": department})).await);
     owner.delete(&format!("/api/v1/departments/{department}")).await.is(204);
 
-    agent.post(&on(&ticket, &assigning), json!({})).await.is(403);
+    agent.post(&macro_path(&ticket, &assigning), json!({})).await.is(403);
     assert_eq!(
-        invalid_fields(&agent.post(&on(&ticket, &routing), json!({})).await.is(422)),
+        invalid_fields(&agent.post(&macro_path(&ticket, &routing), json!({})).await.is(422)),
         ["actions.department_id"]
     );
     assert_eq!(owner.bodies(&ticket).await, json!([]));
 
     let silent = create(&agent, json!({"name": "Urgent", "actions": {"priority": "urgent"}})).await;
-    assert_eq!(agent.post(&on(&ticket, &silent), json!({})).await.is(200)["priority"], "urgent");
+    assert_eq!(agent.post(&macro_path(&ticket, &silent), json!({})).await.is(200)["priority"], "urgent");
     assert_eq!(owner.bodies(&ticket).await, json!([]));
-    owner.get(&on(&ticket, &silent)).await.is(404);
+    owner.get(&macro_path(&ticket, &silent)).await.is(404);
     assert_eq!(owner.list(MACROS).await.as_array().unwrap().len(), 2);
 }
 
@@ -111,11 +117,11 @@ async fn a_staff_field_never_reaches_a_reply() {
         .await
         .is(200);
 
-    assert_eq!(owner.get(&on(&ticket, &earlier)).await.is(200)["body"], "It is .");
+    assert_eq!(owner.get(&macro_path(&ticket, &earlier)).await.is(200)["body"], "It is .");
     assert_eq!(invalid_fields(&owner.post(MACROS, reply).await.is(422)), ["body"]);
     let note =
         create(owner, json!({"name": "Margin", "body": "{{field.margin}}", "visibility": "internal"})).await;
-    assert_eq!(owner.get(&on(&ticket, &note)).await.is(200)["body"], "Secret");
+    assert_eq!(owner.get(&macro_path(&ticket, &note)).await.is(200)["body"], "Secret");
     owner.patch(&format!("{MACROS}/{note}"), json!({"visibility": "public"})).await.is(422);
 }
 
@@ -172,7 +178,7 @@ async fn a_shared_macro_goes_out_with_one_signature_the_senders() {
     owner.reply(&ticket, "Looking.").await;
     app.take_mails().await;
 
-    admin.post(&on(&ticket, &id), json!({})).await.is(200);
+    admin.post(&macro_path(&ticket, &id), json!({})).await.is(200);
     let mails = app.take_mails().await;
     let mail = mail_to(&mails, &sam.email);
     assert!(mail.text.replace('\r', "").starts_with("Thanks!\n\nAda <admin>\n"), "{}", mail.text);

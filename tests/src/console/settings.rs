@@ -115,7 +115,7 @@ async fn a_company_is_edited_suspended_transferred_and_deleted() {
         app.add_member(&acme, "heir", "agent").await,
         app.signed_in_browser(&app.create_superuser().await).await,
     );
-    let (owner, page, overseen) = (
+    let (owner, page, superusers_page) = (
         app.signed_in_browser(&acme.owner).await,
         "/app/settings/company",
         "/app/settings/all-companies/acme",
@@ -130,12 +130,12 @@ async fn a_company_is_edited_suspended_transferred_and_deleted() {
         json!({"name": "Acme Ltd", "default_department_id": department}),
     );
 
-    owner.get(overseen).await.is(403);
-    root.send_form(overseen, "company", &[("status", "suspended")]).await.is(200);
+    owner.get(superusers_page).await.is(403);
+    root.send_form(superusers_page, "company", &[("status", "suspended")]).await.is(200);
     assert!(owner.get("/app").await.is(403).text("main").contains("suspended"));
     owner.get("/app/profile").await.is(200);
     app.browser().get("/help/acme").await.is(403);
-    root.send_form(overseen, "company", &[("status", "active")]).await.is(200);
+    root.send_form(superusers_page, "company", &[("status", "active")]).await.is(200);
 
     owner.send_form(page, "transfer", &[("heir", &new_owner.uuid)]).await.is(200);
     assert!(owner.press("/app/profile", "/leave").await.text(".empty").contains("no company"));

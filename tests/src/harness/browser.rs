@@ -19,7 +19,7 @@ pub struct Page {
     html: Html,
 }
 
-pub type Fields = Vec<(String, String)>;
+type Fields = Vec<(String, String)>;
 
 impl TestApp {
     pub fn browser(&self) -> Browser {
@@ -39,7 +39,7 @@ impl TestApp {
 
 impl Browser {
     /// The same browser with this `Accept-Language` header.
-    pub fn speaking(self, languages: &str) -> Self {
+    pub fn with_languages(self, languages: &str) -> Self {
         Self { client: self.client.with_header("accept-language", languages), ..self }
     }
 

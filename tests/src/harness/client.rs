@@ -110,8 +110,8 @@ impl Client {
     pub async fn list(&self, path: &str) -> Value {
         let (mut items, mut cursor) = (Vec::new(), String::new());
         loop {
-            let joint = if path.contains('?') { '&' } else { '?' };
-            let page = self.get(&format!("{path}{joint}cursor={cursor}")).await.is(200);
+            let separator = if path.contains('?') { '&' } else { '?' };
+            let page = self.get(&format!("{path}{separator}cursor={cursor}")).await.is(200);
             items.extend(page["data"].as_array().unwrap().clone());
             let Some(next) = page["next_cursor"].as_str() else { return items.into() };
             cursor = next.to_owned();

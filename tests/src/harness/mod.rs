@@ -19,6 +19,9 @@
 //! - The *fault proxy*, `app.proxy`, sees every call to DynamoDB and S3. It injects a [`Fault`], counts round
 //!   trips, and checks each call against the IAM policies in the template.
 //! - A *fixture* is a shortcut that creates a person, company or ticket through the API (`fixtures.rs`).
+//!
+//! A feature's folder adds the fixtures for that feature, as methods of [`Client`] and [`TestApp`]. For example,
+//! `post_inbound_mail` is in `mail/mod.rs`, and `create_rule` is in `automation/mod.rs`.
 
 mod authenticator;
 mod browser;

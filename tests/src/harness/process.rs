@@ -40,7 +40,7 @@ static BINARIES: LazyLock<HashMap<String, PathBuf>> = LazyLock::new(|| {
 
 /// Returns a command for `binary` with an empty environment. The process is killed when the test ends.
 pub fn command(binary: &str) -> Command {
-    prepared(Command::new(&BINARIES[binary]))
+    isolate(Command::new(&BINARIES[binary]))
 }
 
 /// Like [`command`], but the process dies if it allocates more than `mebibytes`.
@@ -49,10 +49,10 @@ pub fn capped_command(binary: &str, mebibytes: usize) -> Command {
     shell
         .args(["-c", &format!("ulimit -d {} && exec \"$0\" \"$@\"", mebibytes * 1024)])
         .arg(&BINARIES[binary]);
-    prepared(shell)
+    isolate(shell)
 }
 
-fn prepared(mut command: Command) -> Command {
+fn isolate(mut command: Command) -> Command {
     command.env_clear().env("AWS_EC2_METADATA_DISABLED", "true").kill_on_drop(true);
     command.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::piped());
     command

@@ -4,11 +4,11 @@ use serde_json::json;
 
 use crate::harness::{Client, PASSWORD, TestApp, assert_has, column};
 
-async fn follow(app: &TestApp, token: &str) -> Client {
+async fn sign_in_by_link(app: &TestApp, token: &str) -> Client {
     app.anon.with_tokens(&app.anon.follow_link(token).await.is(200)).await
 }
 
-async fn ask(app: &TestApp, email: &str) -> serde_json::Value {
+async fn request_link(app: &TestApp, email: &str) -> serde_json::Value {
     app.anon.post("/api/v1/auth/link", json!({"company": "acme", "email": email})).await.is(202)
 }
 
@@ -51,7 +51,7 @@ async fn following_a_link_ends_the_sessions_that_rest_on_an_unverified_address()
     let app = TestApp::start().await;
     let acme = app.create_company("acme").await;
     let typed = app.anon.create_contact(&acme, "sam").await;
-    assert_eq!(ask(&app, "unknown@example.com").await, ask(&app, "SAM@example.com").await);
+    assert_eq!(request_link(&app, "unknown@example.com").await, request_link(&app, "SAM@example.com").await);
     let mail = app.take_mail().await;
     assert!(
         mail.to == "sam@example.com"
@@ -59,18 +59,18 @@ async fn following_a_link_ends_the_sessions_that_rest_on_an_unverified_address()
     );
     typed.me().await.is(200);
 
-    let verified = follow(&app, mail.token()).await;
+    let verified = sign_in_by_link(&app, mail.token()).await;
     assert_eq!(
         (&verified.id, typed.me().await.status, typed.refresh_session().await.status),
         (&typed.id, 401, 401)
     );
     app.anon.follow_link(mail.token()).await.is(422);
 
-    ask(&app, &verified.email).await;
-    follow(&app, app.take_mail().await.token()).await;
+    request_link(&app, &verified.email).await;
+    sign_in_by_link(&app, app.take_mail().await.token()).await;
     verified.me().await.is(200);
 
-    ask(&app, &verified.email).await;
+    request_link(&app, &verified.email).await;
     let stale = app.take_mail().await;
     app.advance_clock(Duration::from_mins(15));
     app.anon.follow_link(stale.token()).await.is(422);
@@ -92,7 +92,7 @@ async fn a_contacts_address_changes_only_through_a_link_mailed_to_the_new_one() 
     assert_eq!((&*overtaken.to, &*mail.to), ("first@example.com", "new@example.com"));
     app.anon.follow_link(overtaken.token()).await.is(422);
 
-    let moved = follow(&app, mail.token()).await;
+    let moved = sign_in_by_link(&app, mail.token()).await;
     assert_has(
         &moved.me().await.is(200),
         json!({"id": sam.uuid, "email": "new@example.com", "pending_email": null}),
@@ -109,7 +109,7 @@ async fn deleting_a_company_ends_and_erases_its_contacts_guests_and_invitations(
     let (contact, guest) =
         (app.anon.create_contact(&acme, "private").await, app.anon.create_guest(&acme).await);
     acme.owner.post("/api/v1/invitations", json!({"email": "private@invited.example"})).await.is(201);
-    ask(&app, &contact.email).await;
+    request_link(&app, &contact.email).await;
     app.settle().await;
 
     acme.owner.delete(&acme.path()).await.is(204);
@@ -136,8 +136,8 @@ async fn a_ticket_created_under_an_address_goes_to_its_contact_and_never_to_whoe
         account.get(&ticket.v1_path).await.is(404);
 
         app.take_mails().await;
-        ask(&app, &typed.email).await;
-        let verified = follow(&app, app.take_mail().await.token()).await;
+        request_link(&app, &typed.email).await;
+        let verified = sign_in_by_link(&app, app.take_mail().await.token()).await;
         requester.create_ticket_with(&acme, json!({"requester_email": typed.email})).await;
         assert_eq!(verified.find_tickets("").await.as_array().unwrap().len(), 2);
     }

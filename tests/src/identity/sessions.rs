@@ -16,7 +16,7 @@ async fn every_session(app: &TestApp) -> Vec<(Client, u64)> {
     let login = json!({"email": acme.owner.email, "password": PASSWORD});
     let new = |name: &str| json!({"email": format!("{name}@example.com"), "password": PASSWORD, "name": name, "company_id": acme.uuid});
     let guest = app.anon.create_guest(&acme).await;
-    let mut holders = Vec::new();
+    let mut sessions = Vec::new();
     for (caller, path, body, minutes) in [
         (&app.anon, "/api/auth/register/", new("a"), 24 * 60),
         (&app.anon, "/api/auth/login/", login.clone(), 24 * 60),
@@ -29,20 +29,20 @@ async fn every_session(app: &TestApp) -> Vec<(Client, u64)> {
         (&guest, "/users/convert-guest-to-user", new("f"), 30),
     ] {
         let response = caller.post(path, body).await.body;
-        holders.push((app.anon.with_tokens(response.get("tokens").unwrap_or(&response)).await, minutes));
+        sessions.push((app.anon.with_tokens(response.get("tokens").unwrap_or(&response)).await, minutes));
     }
-    holders.push((acme.owner, 15));
-    holders
+    sessions.push((acme.owner, 15));
+    sessions
 }
 
 #[tokio::test]
 async fn a_token_from_each_sign_in_route_works_on_all_five_apis() {
     let app = TestApp::start().await;
-    for (holder, _) in every_session(&app).await {
+    for (session, _) in every_session(&app).await {
         for path in ON_EACH_API {
-            holder.get(path).await.is(200);
+            session.get(path).await.is(200);
         }
-        let mut token = Value::from(holder.refresh_token);
+        let mut token = Value::from(session.refresh_token);
         for path in ["/api/auth/refresh/", "/auth/refresh", "/api/v1/auth/refresh"] {
             token =
                 app.anon.post(path, json!({"refresh_token": token})).await.is(200)["refresh_token"].clone();
@@ -54,13 +54,13 @@ async fn a_token_from_each_sign_in_route_works_on_all_five_apis() {
 #[tokio::test]
 async fn each_apis_access_token_has_its_own_lifetime() {
     let app = TestApp::start().await;
-    let holders = every_session(&app).await;
+    let sessions = every_session(&app).await;
     let mut now = 0;
     for minute in [14, 15, 29, 30, 24 * 60 - 1, 24 * 60] {
         app.advance_clock(Duration::from_mins(minute - now));
         now = minute;
-        for (holder, minutes) in &holders {
-            holder.me().await.is(if minute < *minutes { 200 } else { 401 });
+        for (session, minutes) in &sessions {
+            session.me().await.is(if minute < *minutes { 200 } else { 401 });
         }
     }
 }

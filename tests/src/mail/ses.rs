@@ -14,21 +14,26 @@ use crate::harness::lambda_runtime::{Invocation, SES_ID, invoke, invoke_stream, 
 use crate::harness::process::env_file;
 use crate::harness::{SAM, TestApp, column, text};
 
-async fn receive(app: &TestApp, raw: impl AsRef<[u8]>, recipients: &[&str], failing: &str) -> Invocation {
-    receive_under_policy(app, raw, recipients, failing, "reject").await
+async fn receive(
+    app: &TestApp,
+    raw: impl AsRef<[u8]>,
+    recipients: &[&str],
+    failing_verdict: &str,
+) -> Invocation {
+    receive_under_policy(app, raw, recipients, failing_verdict, "reject").await
 }
 
 async fn receive_under_policy(
     app: &TestApp,
     raw: impl AsRef<[u8]>,
     recipients: &[&str],
-    failing: &str,
+    failing_verdict: &str,
     policy: &str,
 ) -> Invocation {
     let mut event: Value = serde_json::from_str(&sample("mail/receipt")).unwrap();
     let ses = &mut event["Records"][0]["ses"];
     ses["receipt"]["recipients"] = json!(recipients);
-    ses["receipt"][failing] = json!({"status": "FAIL"});
+    ses["receipt"][failing_verdict] = json!({"status": "FAIL"});
     ses["receipt"]["dmarcPolicy"] = policy.into();
     let folder = app.data.path().join("s3/deskless/incoming");
     std::fs::create_dir_all(&folder).unwrap();
@@ -38,7 +43,7 @@ async fn receive_under_policy(
     invocation
 }
 
-fn waiting(app: &TestApp) -> usize {
+fn incoming_count(app: &TestApp) -> usize {
     std::fs::read_dir(app.data.path().join("s3/deskless/incoming")).unwrap().count()
 }
 
@@ -57,7 +62,7 @@ async fn the_envelope_picks_the_companies_and_a_verdict_quarantines_mail() {
         .await;
     }
     assert_eq!(
-        (acme.find_tickets("").await, rival.find_tickets("").await, waiting(&app)),
+        (acme.find_tickets("").await, rival.find_tickets("").await, incoming_count(&app)),
         (json!([1]), json!([1]), 0)
     );
 
@@ -78,7 +83,7 @@ async fn the_envelope_picks_the_companies_and_a_verdict_quarantines_mail() {
     let stray =
         receive(&app, raw_message(SAM, "Stray", "", "Hi"), &["postmaster@deskless.localhost"], "spfVerdict")
             .await;
-    assert!(stray.log.contains("no company has") && waiting(&app) == 1);
+    assert!(stray.log.contains("no company has") && incoming_count(&app) == 1);
 
     let posted = raw_message(SAM, "Typo", "", "Hi");
     for _ in 0..2 {

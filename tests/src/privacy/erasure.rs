@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::harness::{Client, PASSWORD, SmtpServer, TestApp, TestCompany, assert_has, column, text};
+use crate::harness::{Client, Mail, PASSWORD, SmtpServer, TestApp, TestCompany, assert_has, column, text};
 use crate::mail::{mail_to, raw_message};
 
 const NAME: &str = "Zebulon Quixote";
@@ -22,12 +22,12 @@ async fn erase(admin: &Client, person: &Client) {
     admin.post(&format!("{}/erase", person.user_path()), json!({})).await.is(204);
 }
 
-fn bounce(of: &crate::harness::Mail) -> String {
-    let report = format!("Final-Recipient: rfc822; {}\nStatus: 5.1.1\n\nTo: {NAME} <{}>", of.to, of.to);
+fn bounce_naming_the_person(sent: &Mail) -> String {
+    let report = format!("Final-Recipient: rfc822; {}\nStatus: 5.1.1\n\nTo: {NAME} <{}>", sent.to, sent.to);
     raw_message(
         "MAILER-DAEMON@mx.example",
         "Undelivered Mail Returned to Sender",
-        &format!("To: {}", of.reply_to),
+        &format!("To: {}", sent.reply_to),
         &report,
     )
 }
@@ -67,7 +67,7 @@ async fn contact_on_every_channel(app: &TestApp, acme: &TestCompany) -> Client {
     owner
         .post_inbound_mail(acknowledgement.compose_reply(FROM, "Auto-Submitted: auto-replied", "I am away."))
         .await;
-    owner.post_inbound_mail(bounce(&acknowledgement)).await;
+    owner.post_inbound_mail(bounce_naming_the_person(&acknowledgement)).await;
 
     let copied =
         owner.create_ticket_by_mail(raw_message(KIM, "With a copy", &format!("Cc: {FROM}"), "Hello.")).await;
@@ -150,7 +150,7 @@ async fn an_account_that_erases_itself_goes_from_its_tickets_with_every_company_
     account.create_ticket(&bank, "Filed").await;
     let acknowledgement = mail_to(&app.take_mails().await, ADDRESS).clone();
     bank.owner.post_inbound_mail(acknowledgement.compose_reply(FROM, "", "More.")).await;
-    bank.owner.post_inbound_mail(bounce(&acknowledgement)).await;
+    bank.owner.post_inbound_mail(bounce_naming_the_person(&acknowledgement)).await;
     assert_eq!(app.object_count(), 3);
 
     account.post("/api/v1/me/erase", json!({"password": PASSWORD})).await.is(204);

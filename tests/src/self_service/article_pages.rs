@@ -36,7 +36,7 @@ async fn with_published_articles_the_front_page_has_search_and_categories_beside
     );
     browser.submit(&front, "#request", &[("title", "Mine"), ("description", "Help")]).await.is(200);
     assert_eq!(
-        app.browser().speaking("de").get("/help/acme").await.texts(".categories h2")[1],
+        app.browser().with_languages("de").get("/help/acme").await.texts(".categories h2")[1],
         "Weitere Artikel"
     );
 }

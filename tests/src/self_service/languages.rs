@@ -17,14 +17,14 @@ async fn the_portal_follows_the_browser_or_else_the_contact_or_else_the_company(
         ("ja,en;q=0.2", "en", "How can we help?"),
         ("ja", "es", "¿En qué podemos ayudarle?"),
     ] {
-        let page = app.browser().speaking(header).get("/help/acme").await;
+        let page = app.browser().with_languages(header).get("/help/acme").await;
         assert_eq!((page.text("h1"), page.attributes("html", "lang")), (title.into(), vec![language.into()]));
     }
     assert_eq!(app.browser().get("/help/acme/nothing").await.is(404).text("h1"), "No encontrado");
 
     let contact = json!({"kind": "contact", "email": "sam@example.com", "language": "de"});
     assert_eq!(acme.owner.post("/api/v1/users", contact).await.is(201)["language"], "de");
-    let browser = app.browser().speaking("ja");
+    let browser = app.browser().with_languages("ja");
     browser.send_form("/help/acme/sign-in", "sign-in", &[("email", "sam@example.com")]).await;
     let mail = app.take_mail().await;
     assert!(
@@ -34,7 +34,7 @@ async fn the_portal_follows_the_browser_or_else_the_contact_or_else_the_company(
     );
     assert_eq!(browser.send_form(mail.link(), "link", &[]).await.text("h1"), "Meine Anfragen");
 
-    let console = app.signed_in_browser(&acme.owner).await.speaking("de").get("/app").await;
+    let console = app.signed_in_browser(&acme.owner).await.with_languages("de").get("/app").await;
     assert_eq!(console.attributes("html", "lang"), ["en"]);
     let refused = acme.owner.patch("/api/v1/companies/acme", json!({"language": "it"})).await.is(422);
     assert!(refused["errors"]["language"][0].as_str().unwrap().contains("en, de, fr, es"));
@@ -47,7 +47,7 @@ async fn a_forms_errors_are_in_the_readers_language() {
     let field = json!({"key": "size", "label": "Größe", "datatype": "number", "validation": {"min": 3}});
     acme.owner.post("/api/v1/field-definitions", field).await.is(201);
     let typed = [("email", "sam"), ("description", "Kaputt"), ("custom_fields.size", "2")];
-    let page = app.browser().speaking("de").send_form("/help/acme", "request", &typed).await.is(422);
+    let page = app.browser().with_languages("de").send_form("/help/acme", "request", &typed).await.is(422);
     assert_eq!(
         page.texts(".error"),
         [
@@ -63,10 +63,10 @@ async fn mail_is_in_the_language_in_which_the_customer_first_filed_and_staffs_st
     let app = TestApp::start().await;
     let acme = app.create_company("acme").await;
     acme.configure(json!({"language": "fr"})).await;
-    let page = app.browser().speaking("de-AT").send_form("/help/acme", "request", &REQUEST).await;
+    let page = app.browser().with_languages("de-AT").send_form("/help/acme", "request", &REQUEST).await;
     assert_eq!(page.text("#summary .badge"), "Offen");
     // Someone else who types the address does not change the language.
-    app.browser().speaking("es").send_form("/help/acme", "request", &REQUEST).await;
+    app.browser().with_languages("es").send_form("/help/acme", "request", &REQUEST).await;
     app.anon.create_ticket_with(&acme, json!({"requester_email": "lea@example.com"})).await;
     let mails = app.take_mails().await;
     assert_eq!(mails.len(), 6);

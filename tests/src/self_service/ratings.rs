@@ -236,7 +236,7 @@ async fn a_link_thanks_in_the_contacts_language_even_if_a_rule_reopens_the_ticke
     let sam = format!("/api/v1/users/{}", text(&acme.owner.read(&ticket).await["requester"]["id"]));
     acme.owner.patch(&sam, json!({"language": "de"})).await.is(200);
 
-    let browser = app.browser().speaking("ja");
+    let browser = app.browser().with_languages("ja");
     let page = browser.get(&format!("/help/acme/rating?token={}&score=1", mail.rating_token())).await.is(200);
     assert_eq!(page.attributes("html", "lang"), ["de"]);
     assert!(browser.submit(&page, "#rating", &[]).await.is(200).text("h1").starts_with("Vielen Dank"));
