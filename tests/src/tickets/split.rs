@@ -43,10 +43,7 @@ async fn a_message_starts_a_linked_ticket_with_its_files_and_a_note_cannot() {
     app.settle().await;
     let files = sam.list(&format!("/api/v1/tickets/{}/attachments", text(&new["id"]))).await;
     assert_eq!((column(&files, "filename"), app.object_count()), (json!(["saddle.png"]), 1));
-    assert_eq!(
-        reqwest::get(text(&files[0]["download_url"])).await.unwrap().text().await.unwrap(),
-        "saddle.png"
-    );
+    assert_eq!(app.anon.get(&text(&files[0]["download_url"])).await.text(), "saddle.png");
 }
 
 #[tokio::test]
