@@ -142,6 +142,8 @@ export const test = base.extend({
   },
 });
 
+export const press = (scope, name) => scope.getByRole("button", { name, exact: true }).click();
+
 /** Fills in fields by their labels, and presses a button. */
 export async function fill(scope, fields, button) {
   for (const [label, value] of Object.entries(fields)) {
@@ -150,7 +152,7 @@ export async function fill(scope, fields, button) {
       await field.selectOption({ label: value });
     else await field.fill(value);
   }
-  if (button) await scope.getByRole("button", { name: button, exact: true }).click();
+  if (button) await press(scope, button);
 }
 
 export const expectStatus = (page, text) => expect(page.getByRole("status")).toContainText(text);
@@ -168,7 +170,7 @@ export async function withTickets(app, open, ...titles) {
 /** Chooses an item of the open ticket's menu. */
 export async function ticketAction(page, name) {
   await page.locator("#more-actions").click();
-  await page.locator("#ticket-actions .menu").getByRole("button", { name, exact: true }).click();
+  await press(page.locator("#ticket-actions .menu"), name);
 }
 
 /** Runs `act` while the next request to `url` is kept waiting. */

@@ -1,6 +1,4 @@
-import { expect, expectSocketOpen, message, test } from "./fixtures.js";
-
-const press = (page, name) => page.getByRole("button", { name, exact: true }).click();
+import { expect, expectSocketOpen, message, press, test } from "./fixtures.js";
 
 async function withTicket(app, open) {
   const acme = await app.company();

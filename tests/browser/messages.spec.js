@@ -1,12 +1,19 @@
-import { expect, fill, expectSocketOpen, expectStatus, message, test, withTickets } from "./fixtures.js";
+import {
+  expect,
+  fill,
+  expectSocketOpen,
+  expectStatus,
+  message,
+  press,
+  test,
+  withTickets,
+} from "./fixtures.js";
 
 const PNG = Buffer.from(
   "iVBORw0KGgoAAAANSUhEUgAAAAEAAAABCAYAAAAfFcSJAAAADUlEQVR42mNk+M9QDwADhgGAWjR9awAAAABJRU5ErkJggg==",
   "base64",
 );
 const SVG = Buffer.from('<svg xmlns="http://www.w3.org/2000/svg" width="9" height="9" onload="alert(1)"/>');
-
-const press = (page, name) => page.getByRole("button", { name, exact: true }).click();
 
 /** A guest's ticket, open in the guest's portal and in the owner's console. */
 async function withGuestTicket(app, open) {

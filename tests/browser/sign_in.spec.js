@@ -4,11 +4,10 @@ import AxeBuilder from "@axe-core/playwright";
 import jsQR from "jsqr";
 import { TOTP, URI } from "otpauth";
 import { PNG } from "pngjs";
-import { PASSWORD, expect, expectStatus, fill, test } from "./fixtures.js";
+import { PASSWORD, expect, expectStatus, fill, press, test } from "./fixtures.js";
 import { CLIENT, startProvider } from "./provider.js";
 
 const heading = (page, name) => page.getByRole("heading", { name, exact: true });
-const press = (page, name) => page.getByRole("button", { name, exact: true }).click();
 const follow = (page, name) => page.getByRole("link", { name, exact: true }).click();
 
 /** Waits for the page with this heading and checks its accessibility. With SCREENSHOTS set, it saves a picture. */
@@ -18,6 +17,14 @@ async function expectPage(page, name) {
   expect(await page.evaluate(() => document.documentElement.scrollWidth <= innerWidth)).toBe(true);
   if (process.env.SCREENSHOTS)
     await page.screenshot({ path: `${process.env.SCREENSHOTS}/sign-in ${name}.png`, fullPage: true });
+}
+
+/** A company with an agent, Gus. Returns it with its owner's browser, on the sign-in settings. */
+async function openSignInSettings(app, open) {
+  const acme = await app.company({ Gus: "agent" });
+  const owner = await open(acme.Olive);
+  await owner.goto("/app/settings/sign-in");
+  return [acme, owner];
 }
 
 async function typePassword(page, { email }) {
@@ -43,9 +50,7 @@ test("an agent sets up two-factor sign-in by QR code, and then signs in with a c
   app,
   open,
 }) => {
-  const acme = await app.company({ Gus: "agent" });
-  const owner = await open(acme.Olive);
-  await owner.goto("/app/settings/sign-in");
+  const [acme, owner] = await openSignInSettings(app, open);
   await owner.getByLabel("Require two-factor sign-in of staff").check();
   await press(owner, "Save");
   await expectStatus(owner, "Saved.");
@@ -87,9 +92,7 @@ test("an owner connects a provider and requires it, and staff link, join and sig
   app,
   open,
 }) => {
-  const acme = await app.company({ Gus: "agent" });
-  const owner = await open(acme.Olive);
-  await owner.goto("/app/settings/sign-in");
+  const [acme, owner] = await openSignInSettings(app, open);
   const redirectUri = await owner.getByText("/app/sso/callback/").textContent();
   // Everyone at this provider claims the address of another company's owner.
   const provider = await startProvider([redirectUri], (name) => ({ name, email: app.demo.email }));
