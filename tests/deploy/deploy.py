@@ -5,8 +5,6 @@ as the docs say.
 """
 
 import argparse
-import signal
-import sys
 from pathlib import Path
 
 from samcli.yamlhelper import yaml_parse
@@ -120,8 +118,6 @@ def main() -> None:
     parser.add_argument("binaries", type=Path, help="the folder with `deskless` and the functions")
     parser.add_argument("ministack_python", type=Path, help="a Python that has MiniStack installed")
     arguments = parser.parse_args()
-    # Exit normally on SIGTERM, so that the emulator is stopped too.
-    signal.signal(signal.SIGTERM, lambda *_: sys.exit("error: terminated"))
 
     template = yaml_parse((documented.CHECKOUT / "infra/template.yaml").read_text())
     expect("wrong commands in the docs", documented.wrong_commands(template["Parameters"]), [])

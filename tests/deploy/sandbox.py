@@ -47,6 +47,8 @@ class Sandbox:
 
 @contextmanager
 def start_sandbox(ministack_python: Path) -> Iterator[Sandbox]:
+    # Exit normally on SIGTERM, so that the emulator is stopped too.
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit("error: terminated"))
     with tempfile.TemporaryDirectory(prefix="deskless-deploy-") as name:
         folder, port = Path(name), free_port()
         endpoint = f"http://127.0.0.1:{port}"

@@ -1,8 +1,6 @@
 """Deploys an earlier release to MiniStack, stores data with it, and upgrades that stack to this version."""
 
 import argparse
-import signal
-import sys
 import time
 from collections.abc import Callable
 from pathlib import Path
@@ -107,8 +105,6 @@ def main() -> None:
     parser.add_argument("binaries", type=Path, help="the same for this version")
     parser.add_argument("ministack_python", type=Path, help="a Python that has MiniStack installed")
     arguments = parser.parse_args()
-    # Exit normally on SIGTERM, so that the emulator is stopped too.
-    signal.signal(signal.SIGTERM, lambda *_: sys.exit("error: terminated"))
 
     with start_sandbox(arguments.ministack_python.absolute()) as sandbox:
         deployment = Deployment(sandbox, arguments.earlier_binaries)
