@@ -50,12 +50,13 @@ def fuzz(
         phases=[Phase.generate],
         suppress_health_check=list(HealthCheck),
     )
-    @hypothesis.given(case=cases, realism=strategies.integers(0, 3))
-    def attempt(case: Case[Any], realism: int) -> None:
+    @hypothesis.given(case=cases, draw=strategies.integers(0, 3))
+    def attempt(case: Case[Any], draw: int) -> None:
         # The server calls webhooks and identity providers, so a generated URL must never reach it.
         if isinstance(case.body, dict):
             case.body.update(dict.fromkeys(case.body.keys() & {"url", "issuer"}, "https://nowhere.invalid/"))
-        if realism < 3:
+        # Three cases in four name things that exist, so that they get past the 404.
+        if draw < 3:
             fixture.use_real_ids(case)
         case.headers.pop("Authorization", None)
         response = case.call(headers=fixture.headers)
