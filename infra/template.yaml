@@ -4,8 +4,8 @@ Description: Deskless, a multi-tenant help desk
 
 # `deskless serve` and the tests take their table, routes and stream filter from this file.
 
-# A pattern must let through every value that the functions accept, and dynamic references. CloudFormation,
-# the CDK app and the tests each read it with their own regular expressions, so keep to common syntax.
+# An `AllowedPattern` must allow every value that the functions accept, and dynamic references. CloudFormation,
+# the CDK app and the tests each use a different regex engine, so keep to common syntax.
 Parameters:
   Architecture:
     Type: String
@@ -223,7 +223,7 @@ Resources:
         BlockPublicPolicy: true
         IgnorePublicAcls: true
         RestrictPublicBuckets: true
-      # A signed URL is its own permission, so the page that it is used from does not matter.
+      # A presigned URL carries its own authorization, so any origin may use it.
       CorsConfiguration:
         CorsRules:
           - { AllowedMethods: [GET, PUT], AllowedOrigins: ["*"], AllowedHeaders: ["*"], MaxAge: 7200 }
@@ -232,7 +232,7 @@ Resources:
         EventBridgeConfiguration: { EventBridgeEnabled: true }
       LifecycleConfiguration:
         Rules:
-          # As far back as the table can be restored, so that a restored ticket can get its files back.
+          # 35 days matches the table's point-in-time recovery, so that a restored ticket can get its files back.
           - Id: DeletedFiles
             Status: Enabled
             Prefix: files/
@@ -265,7 +265,7 @@ Resources:
             Principal: "*"
             Action: s3:*
             Resource: [!GetAtt Bucket.Arn, !Sub "${Bucket.Arn}/*"]
-            # Calls between AWS services may not say how they travelled.
+            # AWS services are exempt, because their calls may lack `aws:SecureTransport`.
             Condition:
               Bool: { "aws:SecureTransport": "false", "aws:PrincipalIsAWSService": "false" }
           - !If
@@ -284,7 +284,7 @@ Resources:
       Description: Signs Deskless tokens and cursors
       GenerateSecretString: { PasswordLength: 64, ExcludePunctuation: true }
 
-  # It is kept with the table, whose secrets cannot be read without it.
+  # Retained like the table, because the secrets in the table cannot be read without it.
   EncryptionKey:
     Type: AWS::SecretsManager::Secret
     Condition: MakesEncryptionKey
@@ -315,7 +315,7 @@ Resources:
         ThrottlingBurstLimit: !Ref RequestBurst
       AccessLogSettings:
         DestinationArn: !GetAtt AccessLogs.Arn
-        # The route key and never the path, where a ticket's public_id may stand.
+        # Logs the route key and never the path, which can contain a ticket's public_id.
         Format: >-
           {"request_id":"$context.requestId","time":"$context.requestTime","method":"$context.httpMethod",
           "route":"$context.routeKey","status":"$context.status","ms":"$context.responseLatency",
@@ -352,7 +352,7 @@ Resources:
         DNSName: !GetAtt Domain.RegionalDomainName
         HostedZoneId: !GetAtt Domain.RegionalHostedZoneId
 
-  # Memory buys CPU, which the functions that hash passwords need.
+  # Lambda allots CPU in proportion to memory, so the functions that hash passwords get 1024 MB.
   AuthFunction:
     Type: AWS::Serverless::Function
     Metadata:
@@ -563,11 +563,11 @@ Resources:
             - Effect: Allow
               Action: [dynamodb:BatchGetItem, dynamodb:Query, dynamodb:PutItem, dynamodb:DeleteItem, dynamodb:ConditionCheckItem]
               Resource: !GetAtt Table.Arn
-            # A signed URL has this function's rights.
+            # A presigned URL has this function's permissions.
             - Effect: Allow
               Action: [s3:PutObject, s3:GetObject]
               Resource: !Sub ${Bucket.Arn}/files/*
-            # Without it a missing object is a 403 and not a 404.
+            # Without `s3:ListBucket`, S3 answers 403 instead of 404 for a missing object.
             - Effect: Allow
               Action: [s3:ListBucket]
               Resource: !GetAtt Bucket.Arn
@@ -667,11 +667,11 @@ Resources:
             - Effect: Allow
               Action: [dynamodb:BatchGetItem, dynamodb:Query, dynamodb:PutItem, dynamodb:DeleteItem, dynamodb:UpdateItem]
               Resource: !GetAtt Table.Arn
-            # A signed URL has this function's rights.
+            # A presigned URL has this function's permissions.
             - Effect: Allow
               Action: [s3:PutObject, s3:GetObject]
               Resource: !Sub ${Bucket.Arn}/files/*
-            # Without it a missing object is a 403 and not a 404.
+            # Without `s3:ListBucket`, S3 answers 403 instead of 404 for a missing object.
             - Effect: Allow
               Action: [s3:ListBucket]
               Resource: !GetAtt Bucket.Arn
@@ -767,11 +767,11 @@ Resources:
             - Effect: Allow
               Action: [dynamodb:Query]
               Resource: !Sub ${Table.Arn}/index/*
-            # A signed URL has this function's rights.
+            # A presigned URL has this function's permissions.
             - Effect: Allow
               Action: [s3:PutObject, s3:GetObject]
               Resource: !Sub ${Bucket.Arn}/files/*
-            # Without it a missing object is a 403 and not a 404.
+            # Without `s3:ListBucket`, S3 answers 403 instead of 404 for a missing object.
             - Effect: Allow
               Action: [s3:ListBucket]
               Resource: !GetAtt Bucket.Arn
@@ -890,8 +890,8 @@ Resources:
             - Effect: Allow
               Action: [execute-api:ManageConnections]
               Resource: !Sub arn:${AWS::Partition}:execute-api:${AWS::Region}:${AWS::AccountId}:${SocketApi}/live/POST/@connections/*
-            # Lambda writes failed batches with the function's role, and may check that right as the trigger
-            # is made. So it covers the whole bucket, as in SAM's own policy for this.
+            # Lambda writes failed batches with the function's role, and may check that permission when it creates
+            # the trigger. So the permission covers the whole bucket, as in SAM's own policy for this.
             - Effect: Allow
               Action: [s3:PutObject]
               Resource: !Sub ${Bucket.Arn}/*
@@ -902,7 +902,7 @@ Resources:
         Changes:
           Type: DynamoDB
           Properties:
-            # A table restored under its old name keeps its ARN, and with it every policy, but not its stream.
+            # A table that is restored under its old name keeps its ARN, so the policies still apply. Its stream is new.
             Stream: !If [WasRestored, !Ref RestoredStreamArn, !GetAtt Table.StreamArn]
             StartingPosition: TRIM_HORIZON
             BatchSize: 100
@@ -937,7 +937,7 @@ Resources:
             - Effect: Allow
               Action: [dynamodb:UpdateItem]
               Resource: !GetAtt Table.Arn
-      # The next tick is the retry.
+      # The next minute's run picks up whatever is still due.
       EventInvokeConfig: { MaximumRetryAttempts: 0 }
       Events:
         EveryMinute: { Type: Schedule, Properties: { Schedule: rate(1 minute) } }
@@ -978,7 +978,7 @@ Resources:
               Resource:
                 - !Sub arn:${AWS::Partition}:ses:${AWS::Region}:${AWS::AccountId}:identity/*
                 - !Sub arn:${AWS::Partition}:ses:${AWS::Region}:${AWS::AccountId}:configuration-set/*
-            # For companies' own domains. Creating an identity with a tag takes the right to tag.
+            # For companies' own domains. Creating an identity with a tag requires `ses:TagResource`.
             - Effect: Allow
               Action: [ses:GetEmailIdentity, ses:CreateEmailIdentity, ses:TagResource]
               Resource: !Sub arn:${AWS::Partition}:ses:${AWS::Region}:${AWS::AccountId}:identity/*
@@ -996,7 +996,7 @@ Resources:
       BuildMethod: rust-cargolambda
       BuildProperties: { Binary: import }
     Properties:
-      # A workbook's text, and a mailbox's thread with its files, are held in memory.
+      # An import holds a workbook's text, or an mbox thread with its files, in memory.
       MemorySize: 1536
       Timeout: 900
       Environment:
@@ -1018,8 +1018,8 @@ Resources:
             - Effect: Allow
               Action: [s3:ListBucket]
               Resource: !GetAtt Bucket.Arn
-      # The job stays due, and the schedule tries it again. Imports are few, so each failure is reported, which costs
-      # nothing while there is none. SAM adds the right to publish to the topic.
+      # The job stays due, and the schedule tries it again. Imports are few, so each failure is published to
+      # the alarm topic. That has no idle cost, unlike an alarm. SAM adds the permission to publish.
       EventInvokeConfig:
         MaximumRetryAttempts: 0
         DestinationConfig:
@@ -1081,7 +1081,8 @@ Resources:
     Properties:
       RuleSetName: !Ref AWS::StackName
 
-  # SES tries both permissions as the rule is made. Its event has no body, so the bucket comes first.
+  # SES tests both permissions when it creates the rule. The Lambda event lacks the message's body, so the S3 action
+  # must come first.
   MailRule:
     Type: AWS::SES::ReceiptRule
     Condition: HasMailDomain
@@ -1151,7 +1152,7 @@ Resources:
       Target: !Sub integrations/${SocketIntegration}
       RouteResponseSelectionExpression: $default
 
-  # Sends the function's answer to a message back down the socket.
+  # Sends the function's response to the client that sent the message.
   SocketMessageResponse:
     Type: AWS::ApiGatewayV2::RouteResponse
     Properties:
@@ -1178,15 +1179,15 @@ Resources:
       Principal: apigateway.amazonaws.com
       SourceArn: !Sub arn:${AWS::Partition}:execute-api:${AWS::Region}:${AWS::AccountId}:${SocketApi}/*
 
-  # A note of each stream batch that was set aside. Its alarm holds until someone has dealt with the
-  # batch, and needs none of the trigger's own metrics, which are charged for.
+  # Gets a message for each failed stream batch that Lambda saves in the bucket. Its alarm stays raised until
+  # someone purges the queue. The trigger's own metrics would cost extra.
   SetAsideQueue:
     Type: AWS::SQS::Queue
     Properties:
       MessageRetentionPeriod: 1209600
       SqsManagedSseEnabled: true
 
-  # Through EventBridge, since S3 greets a queue of its own with a test message that would raise the alarm.
+  # Uses EventBridge, because a direct S3 notification starts with a test message that would raise the alarm.
   SetAsideRule:
     Type: AWS::Events::Rule
     Properties:
@@ -1239,7 +1240,7 @@ Resources:
       TreatMissingData: notBreaching
       AlarmActions: [!Ref AlarmTopic]
 
-  # For the whole region, whose quota the functions share. One for each function would double the idle cost.
+  # Covers the whole region, whose quota the functions share. An alarm for each function would double the idle cost.
   FunctionThrottlesAlarm:
     Type: AWS::CloudWatch::Alarm
     Properties:
@@ -1254,7 +1255,7 @@ Resources:
       TreatMissingData: notBreaching
       AlarmActions: [!Ref AlarmTopic]
 
-  # The store retries, so a moment of throttling is no news.
+  # The store retries throttled calls, so only three minutes in a row raise this alarm or the next.
   ReadThrottlesAlarm:
     Type: AWS::CloudWatch::Alarm
     Properties:
@@ -1331,7 +1332,7 @@ Resources:
       TreatMissingData: notBreaching
       AlarmActions: [!Ref AlarmTopic]
 
-  # `deliver` notes a refusal on its job and ends well, so Lambda's own metrics show nothing.
+  # `deliver` records a failed send on its job and returns success, so Lambda's own metrics show nothing.
   UnsentMail:
     Type: AWS::Logs::MetricFilter
     Properties:

@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
-# Shows that an installed `deskless` needs nothing from the checkout: it serves from an empty folder and
-# passes its own check. The exit status is the check's.
+# Tests that an installed `deskless` needs nothing from the checkout: starts it in an empty folder, and runs
+# `deskless check` against it. Exits with the status of that check.
 set -euo pipefail
 
 if [[ $# -ne 1 ]] || ! binary=$(command -v -- "$1") || [[ ! -x $binary ]]; then
@@ -27,7 +27,7 @@ cd "$work"
 mkfifo output
 "$binary" serve --port 0 --data "$work/data" >output &
 server=$!
-# Held open to the end, since the server fails if it cannot print.
+# The pipe stays open to the end, because the server fails if it cannot print.
 exec 3<output
 
 greeting="Deskless is running at "

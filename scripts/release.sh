@@ -16,7 +16,7 @@ trap 'rm -rf "$stage"' EXIT
 mkdir -p "$stage/$name" "$target/dist"
 cp -R "$binary" README.md LICENSE-APACHE LICENSE-MIT docs "$stage/$name"
 
-# From inside the folder, so that the checksum file names the archive and not this machine's path to it.
+# Run inside the folder, so that the checksum file names the archive without this machine's path to it.
 cd "$target/dist"
 tar -czf "$name.tar.gz" -C "$stage" "$name"
 if command -v sha256sum >/dev/null; then sum=(sha256sum); else sum=(shasum -a 256); fi

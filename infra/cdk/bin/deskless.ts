@@ -1,4 +1,4 @@
-// The context gives `stackName`, `binaries`, and any of the template's parameters by its name.
+// The CDK app. It reads `stackName`, `binaries` and any of the template's parameters from the CDK context.
 
 import { App } from "aws-cdk-lib";
 import { DesklessStack } from "../lib/stack.ts";

@@ -10,15 +10,15 @@ const CHECKOUT = fileURLToPath(new URL("../../..", import.meta.url));
 const ELF_MACHINES: Record<number, string> = { 62: "x86_64", 183: "arm64" };
 
 export interface DesklessProps extends StackProps {
-  /** Values by the template's parameter names, checked at synthesis. The rest stay parameters. */
+  /** Fixed values for template parameters, checked at synthesis. The others stay CloudFormation parameters. */
   readonly parameters?: Values;
-  /** Holds `<function>/bootstrap`. By default, where `cargo lambda build` puts them. */
+  /** The folder that holds each `<function>/bootstrap`. By default, the output of `cargo lambda build`. */
   readonly binaries?: string;
 }
 
 /** The stack in `infra/template.yaml`. CloudFormation applies the SAM transform, as it does for SAM. */
 export class DesklessStack extends Stack {
-  /** By their names in the template, for references and overrides. */
+  /** The resources by their names in the template, for references and overrides. */
   readonly resources: Record<string, CfnResource> = {};
 
   constructor(scope: Construct, id: string, props: DesklessProps = {}) {
@@ -35,7 +35,7 @@ export class DesklessStack extends Stack {
     this.templateOptions.templateFormatVersion = AWSTemplateFormatVersion;
     this.templateOptions.description ??= Description;
     this.addTransform(Transform);
-    // It names the sources, for `sam build`.
+    // `CodeUri` points `sam build` at the sources. Here each function gets its built binary instead.
     delete sections.Globals.Function.CodeUri;
     new Sections(this, "Sections", sections);
 
@@ -60,7 +60,7 @@ export class DesklessStack extends Stack {
   }
 }
 
-/** Top-level sections as they are. CDK has no construct for SAM's `Globals`. */
+/** Copies top-level sections into the template unchanged, because CDK has no construct for SAM's `Globals`. */
 class Sections extends CfnElement {
   constructor(
     scope: Construct,
@@ -75,7 +75,10 @@ class Sections extends CfnElement {
   }
 }
 
-/** Lambda accepts a binary for the other architecture, and fails only at the first request. */
+/**
+ * Returns `folder` if it holds a binary for `architecture`, and throws otherwise. Lambda would accept a binary
+ * for the other architecture, and fail only at the first request.
+ */
 function built(folder: string, architecture: string): string {
   const file = join(folder, "bootstrap");
   const build = `cargo lambda build --release${architecture === "arm64" ? " --arm64" : ""}`;

@@ -61,7 +61,7 @@ function longForm(node: unknown): unknown {
 }
 
 /**
- * Writes values in where their parameters were used. Changing the defaults would not do, since
+ * Replaces each use of a parameter with its given value. Changing the defaults would not work, since
  * `cdk deploy` keeps a parameter's previous value whatever its default has become.
  */
 export function withValues(template: Template, values: Values): Template {
@@ -95,7 +95,7 @@ export function withValues(template: Template, values: Values): Template {
     const { Ref: name, "Fn::Sub": text } = node as Fields;
     if (typeof name === "string" && name in values) return valueOf(name);
     if (typeof text === "string") {
-      // As variables and not as text, because a value may be another construct's token.
+      // The values become `Fn::Sub` variables and not text, because one may be another construct's token.
       const used = Object.keys(values).filter((name) => text.includes(`\${${name}}`));
       const variables = Object.fromEntries(used.map((name) => [name, String(values[name])]));
       return used.length > 0 ? { "Fn::Sub": [text, variables] } : node;

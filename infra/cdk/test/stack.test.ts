@@ -15,7 +15,7 @@ process.on("exit", () => rmSync(temporary, { recursive: true }));
 
 const readJson = <T>(...path: string[]) => JSON.parse(readFileSync(join(...path), "utf8")) as T;
 
-// Each is the start of an x86_64 executable, and then its function's name.
+// Each fake binary is the header of an x86_64 executable, followed by its function's name.
 const binaries = join(temporary, "lambda");
 const functions = readdirSync(join(project, "../../functions"));
 const header = "\x7fELF".padEnd(18, "\0") + "\x3e\0";
