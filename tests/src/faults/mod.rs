@@ -12,7 +12,7 @@ mod simulation;
 mod stream;
 mod table_errors;
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::collections::BTreeSet;
 use std::fmt::Debug;
 use std::time::Duration;
@@ -46,15 +46,17 @@ fn check_random_steps<S: Strategy>(step: S, run: impl AsyncFn(u64, &[S::Value]) 
     if config.rng_seed == RngSeed::Random {
         config.rng_seed = RngSeed::Fixed(1);
     }
-    let injected = RefCell::new(BTreeSet::new());
+    let (injected, step_count) = (RefCell::new(BTreeSet::new()), Cell::new(0));
     let cases = (any::<u64>(), prop::collection::vec(step, 40..90));
     let outcome = TestRunner::new(config).run(&cases, |(seed, steps)| {
         let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build().unwrap();
         injected.borrow_mut().extend(runtime.block_on(run(seed, &steps)));
+        step_count.set(step_count.get() + steps.len());
         Ok(())
     });
     outcome.unwrap_or_else(|failure| panic!("{failure}"));
     assert_eq!(injected.into_inner(), Fault::ALL.into());
+    println!("{} operations matched the model", step_count.get());
 }
 
 /// Picks one of `choices`, in proportion to its weight.
