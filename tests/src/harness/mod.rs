@@ -124,3 +124,11 @@ pub fn statuses(responses: &[Response]) -> Vec<u16> {
     statuses.sort_unstable();
     statuses
 }
+
+/// Every file under `path`, at any depth, or `path` itself if it is a file.
+pub fn files_in(path: &Path) -> Vec<PathBuf> {
+    if !path.is_dir() {
+        return vec![path.to_owned()];
+    }
+    std::fs::read_dir(path).unwrap().flat_map(|entry| files_in(&entry.unwrap().path())).collect()
+}

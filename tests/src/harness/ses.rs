@@ -110,7 +110,10 @@ impl SesState {
         if !is_verified && !domain.ends_with("localhost") {
             return Err("MessageRejected");
         }
-        self.sent.push(mail);
-        Ok(json!({"MessageId": uuid::Uuid::new_v4()}))
+        // SES replaces the `Message-ID` with its own.
+        let id = uuid::Uuid::new_v4();
+        let raw = mail.raw.replacen(&mail.header("Message-ID"), &format!("<{id}@email.amazonses.com>"), 1);
+        self.sent.push(Mail { raw, ..mail });
+        Ok(json!({"MessageId": id}))
     }
 }

@@ -6,7 +6,7 @@ use std::path::Path;
 use deskless_local::template::TEMPLATE;
 use regex::Regex;
 
-use crate::harness::project_file;
+use crate::harness::{files_in, project_file};
 
 /// A folder may import only those before it. docs/architecture.md lists the same order.
 const LAYERS: [&str; 14] = [
@@ -28,10 +28,7 @@ const LAYERS: [&str; 14] = [
 
 /// The code of every file under `path`, without its comments.
 fn code(path: &Path) -> String {
-    if path.is_dir() {
-        return std::fs::read_dir(path).unwrap().map(|entry| code(&entry.unwrap().path())).collect();
-    }
-    let text = std::fs::read_to_string(path).unwrap();
+    let text: String = files_in(path).iter().map(|file| std::fs::read_to_string(file).unwrap()).collect();
     text.lines().filter(|line| !line.trim_start().starts_with("//")).collect::<Vec<_>>().join("\n")
 }
 

@@ -7,6 +7,7 @@ mod contract;
 mod legacy_jobs;
 mod queue;
 mod record;
+mod sample_data;
 mod search;
 mod unknown_attributes;
 
@@ -17,7 +18,7 @@ use jiff::Timestamp;
 use serde_json::{Value, json};
 use tempfile::TempDir;
 
-use crate::harness::{PASSWORD, TestApp, assert_has, project_file, text};
+use crate::harness::{Authenticator, Client, DnsServer, PASSWORD, TestApp, assert_has, project_file, text};
 
 fn releases() -> Vec<PathBuf> {
     let all: Vec<_> = std::fs::read_dir(project_file("tests/releases"))
@@ -60,67 +61,94 @@ fn is_superset(now: &Value, then: &Value) -> bool {
 #[tokio::test]
 async fn the_data_of_every_release_opens_intact_and_takes_new_work() {
     for release in releases() {
-        let (data, recorded) = (TempDir::new().unwrap(), read(release.join("answers.json")));
-        copy(&release.join("data"), data.path());
-        let format_file = data.path().join("format");
-        let app = TestApp::start_in(data, |_| {}).await;
-        assert_eq!(std::fs::read_to_string(format_file).unwrap().trim(), deskless_store::FORMAT.to_string());
-        let holder = |token: &str| app.anon.with_token(&text(&recorded[token]));
-        // Download before the clock is set back, because the bucket checks a signed URL against the real
-        // time.
-        let file = &holder("api_key").list("/api/v1/tickets/1/attachments").await[0];
-        assert_eq!(app.anon.get(&text(&file["download_url"])).await.text(), text(&file["filename"]));
-
-        app.rewind_clock(
-            Timestamp::now().duration_since(text(&recorded["at"]).parse().unwrap()).unsigned_abs(),
-        );
-        for (path, then) in recorded["answers"].as_object().unwrap() {
-            let now = holder("access_token").get(path).await.is(200);
-            assert!(is_superset(&now, then), "{path} in {}\nwas {then}\n is {now}", release.display());
-        }
-        holder("api_key").get("/api/v1/audit").await.is(200);
-        app.anon
-            .post("/api/v1/auth/refresh", json!({"refresh_token": recorded["refresh_token"]}))
-            .await
-            .is(200);
-        app.anon
-            .post(
-                "/api/v1/invitations/accept",
-                json!({"token": recorded["invitation"], "password": PASSWORD}),
-            )
-            .await
-            .is(200);
-        let owner = app.anon.sign_in("acme.owner@example.com", PASSWORD).await;
-
-        // The release left unhandled stream records, due jobs and pending alarms. All of them must still run.
-        assert_eq!(owner.find_tickets("q=unhandled").await, json!([]));
-        let created = owner
-            .post("/api/v1/tickets", json!({"title": "Unhandled too", "description": "New"}))
-            .await
-            .is(201);
-        app.settle().await;
-        assert_eq!(
-            owner.find_tickets("q=unhandled").await,
-            json!([created["number"], recorded["unhandled"]])
-        );
-        let mut queue = owner.find_tickets("sort=needs_reply").await.as_array().unwrap().clone();
-        queue.sort_by_key(|number| std::cmp::Reverse(number.as_u64()));
-        assert_eq!(json!(queue), owner.find_tickets("status=open,in_progress").await);
-        assert_eq!(app.items_of_type("queue_row").await.len(), queue.len());
-        let report = owner.report("").await;
-        let tickets = owner.find_tickets(&format!("created_after={}", text(&report["total"]["from"]))).await;
-        let tickets = tickets.as_array().unwrap().len();
-        assert_has(
-            &report,
-            json!({"is_complete": true, "total": {"created": tickets, "backlog": queue.len()}}),
-        );
-        app.advance_clock(Duration::from_hours(8));
-        app.settle().await;
-        app.settle_fully().await;
-        app.assert_search_index_is_tidy().await;
-        let log = holder("api_key").list("/api/v1/audit").await.to_string();
-        assert!(log.contains("sla.breached") && log.contains("attachment.deleted"), "{log}");
+        println!("{}", release.display());
+        assert_release_opens(&release).await;
     }
+}
+
+async fn assert_release_opens(release: &Path) {
+    let (data, recorded) = (TempDir::new().unwrap(), read(release.join("answers.json")));
+    copy(&release.join("data"), data.path());
+    let dns = DnsServer::start().await;
+    let app =
+        TestApp::start_in(data, |options| options.environment.set("DESKLESS_DNS_SERVER", &dns.address)).await;
+    let format = std::fs::read_to_string(app.data.path().join("format")).unwrap();
+    assert_eq!(format.trim(), deskless_store::FORMAT.to_string());
+
+    // Download before the clock is moved, because the bucket checks a signed URL against the real time.
+    let robot = app.anon.with_token(&text(&recorded["api_key"]));
+    let file = &robot.list("/api/v1/tickets/1/attachments").await[0];
+    assert_eq!(app.anon.get(&text(&file["download_url"])).await.text(), text(&file["filename"]));
+
+    move_clock_to(&app, text(&recorded["at"]).parse().unwrap());
+    let session = app.anon.with_token(&text(&recorded["access_token"]));
+    for (path, then) in recorded["answers"].as_object().unwrap() {
+        let now = session.get(path).await.is(200);
+        assert!(is_superset(&now, then), "{path}\nwas {then}\n is {now}");
+    }
+    assert_credentials_work(&app, &recorded).await;
+
+    let owner = app.anon.sign_in("acme.owner@example.com", PASSWORD).await;
+    assert_stream_records_are_handled(&app, &owner, &recorded["unhandled"]).await;
+    assert_queue_and_reports_are_whole(&app, &owner).await;
+    assert_jobs_and_alarms_run(&app, &robot).await;
+}
+
+fn move_clock_to(app: &TestApp, time: Timestamp) {
+    let ahead = time.duration_since(Timestamp::now());
+    if ahead.is_positive() {
+        app.advance_clock(ahead.unsigned_abs());
+    } else {
+        app.rewind_clock(ahead.unsigned_abs());
+    }
+}
+
+async fn assert_credentials_work(app: &TestApp, recorded: &Value) {
+    app.anon.post("/api/v1/auth/refresh", json!({"refresh_token": recorded["refresh_token"]})).await.is(200);
+    let acceptance = json!({"token": recorded["invitation"], "password": PASSWORD});
+    app.anon.post("/api/v1/invitations/accept", acceptance).await.is(200);
+
+    // Version 0.1 had no second factors.
+    let Some(two_factor) = recorded.get("two_factor") else { return };
+    let code = Authenticator::new(&text(&two_factor["secret"])).next_code(app);
+    for (otp, status) in [(Value::Null, 401), (code.into(), 200), (two_factor["recovery_code"].clone(), 200)]
+    {
+        let sign_in = json!({"email": two_factor["email"], "password": PASSWORD, "otp": otp});
+        app.anon.post("/api/v1/auth/login", sign_in).await.is(status);
+    }
+}
+
+/// The release left the stream record of the ticket `unhandled`.
+async fn assert_stream_records_are_handled(app: &TestApp, owner: &Client, unhandled: &Value) {
+    assert_eq!(owner.find_tickets("q=unhandled").await, json!([]));
+    let created =
+        owner.post("/api/v1/tickets", json!({"title": "Unhandled too", "description": "New"})).await.is(201);
+    app.settle().await;
+    assert_eq!(owner.find_tickets("q=unhandled").await, json!([created["number"], unhandled]));
+}
+
+async fn assert_queue_and_reports_are_whole(app: &TestApp, owner: &Client) {
+    let mut queue = owner.find_tickets("sort=needs_reply").await.as_array().unwrap().clone();
+    queue.sort_by_key(|number| std::cmp::Reverse(number.as_u64()));
+    assert_eq!(json!(queue), owner.find_tickets("status=open,in_progress").await);
+    assert_eq!(app.items_of_type("queue_row").await.len(), queue.len());
+
+    let report = owner.report("").await;
+    let tickets =
+        owner.list(&format!("/api/v1/tickets?created_after={}", text(&report["total"]["from"]))).await;
+    let created =
+        tickets.as_array().unwrap().iter().filter(|ticket| ticket["merged_into_id"].is_null()).count();
+    assert_has(&report, json!({"is_complete": true, "total": {"created": created, "backlog": queue.len()}}));
+}
+
+/// The release left an SLA alarm, and the job that deletes an upload which was never completed.
+async fn assert_jobs_and_alarms_run(app: &TestApp, robot: &Client) {
+    app.advance_clock(Duration::from_hours(8));
+    app.settle().await;
+    app.settle_fully().await;
+    app.assert_search_index_is_tidy().await;
+    let log = robot.list("/api/v1/audit").await.to_string();
+    assert!(log.contains("sla.breached") && log.contains("attachment.deleted"), "{log}");
 }
 
 #[test]
