@@ -1,7 +1,8 @@
 //! Checking whether a session or API key is still valid. An invitation, an address change or an upload
 //! records the credential that started it, and is checked against that credential when it is completed.
 
-use deskless_auth::policy::CredentialState;
+use deskless_auth::policy::{CredentialState, Protected};
+use deskless_domain::identity::person::Person;
 use deskless_domain::identity::session::Credential;
 use deskless_store::{BatchLoader, keys};
 
@@ -22,10 +23,15 @@ pub(crate) async fn state(loader: &mut BatchLoader<'_>, credential: Credential) 
     prefetch(loader, credential);
     let person = loader.get(keys::person(credential.person())).await?;
     Ok(match credential {
-        Credential::Session(session_ref) => CredentialState::of_session(
-            loader.get(keys::session(session_ref.person, session_ref.session)).await?,
-            person,
-        ),
+        Credential::Session(session_ref) => {
+            let session = loader.get(keys::session(session_ref.person, session_ref.session)).await?;
+            let is_from_provider = session.as_ref().is_some_and(|session| session.sso.is_some());
+            let company = match person.as_ref().and_then(Protected::<Person>::company) {
+                Some(company) if is_from_provider => loader.get(keys::company(company)).await?,
+                _ => None,
+            };
+            CredentialState::of_session(session, person, company)
+        }
         Credential::ApiKey { company, key, .. } => {
             CredentialState::of_api_key(loader.get(keys::api_key(company, key)).await?, person)
         }

@@ -1,11 +1,13 @@
 //! Whether the session or API key that started an operation is still valid when the operation finishes.
 
+use deskless_domain::companies::Company;
 use deskless_domain::identity::api_key::ApiKey;
 use deskless_domain::identity::person::Person;
 use deskless_domain::identity::session::{EndReason, Session};
 
 use super::{Action, Protected, Rank};
 use crate::AuthenticatedPerson;
+use crate::caller::has_lost_provider;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum CredentialState {
@@ -17,11 +19,22 @@ pub enum CredentialState {
 }
 
 impl CredentialState {
-    pub fn of_session(session: Option<Session>, person: Option<Protected<Person>>) -> Self {
+    /// `company` is the person's. It is needed only for a session that came from an identity provider.
+    pub fn of_session(
+        session: Option<Session>,
+        person: Option<Protected<Person>>,
+        company: Option<Protected<Company>>,
+    ) -> Self {
         let person = person.map(Protected::into_inner).filter(Person::is_active);
         let Some((session, person)) = session.zip(person) else { return Self::Revoked };
+        let company = company.map(Protected::into_inner);
+        if session.is_superseded(&person)
+            || has_lost_provider(&session, company.as_ref())
+            || session.ended_remotely
+        {
+            return Self::Revoked;
+        }
         match session.ended {
-            _ if session.epoch != person.session_epoch || session.ended_remotely => Self::Revoked,
             None => Self::Valid,
             Some(EndReason::SignedOut | EndReason::Expired) => Self::SignedOut,
             Some(EndReason::TokenReused | EndReason::Superseded) => Self::Revoked,

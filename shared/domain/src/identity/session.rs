@@ -149,11 +149,13 @@ impl Session {
 
     /// This does not check expiry, because each token has its own expiry time.
     pub fn is_valid_for(&self, person: &Person) -> bool {
+        self.person == person.id && self.ended.is_none() && !self.is_superseded(person)
+    }
+
+    /// Whether all of the person's sessions have been ended since, or the single sign-on link that it came from.
+    pub fn is_superseded(&self, person: &Person) -> bool {
         let link = person.sso_link.as_ref().map(|link| link.id);
-        self.person == person.id
-            && self.epoch == person.session_epoch
-            && self.ended.is_none()
-            && self.sso.is_none_or(|origin| Some(origin.link) == link)
+        self.epoch != person.session_epoch || self.sso.is_some_and(|origin| Some(origin.link) != link)
     }
 
     pub fn end_reason(&self, person: &Person, now: Time) -> Option<EndReason> {

@@ -5,6 +5,7 @@ use std::time::Duration;
 use serde_json::json;
 
 use crate::harness::{PASSWORD, TestApp, column, text};
+use crate::mail::mail_to;
 
 #[tokio::test]
 async fn it_reaches_nothing_that_the_account_has_with_another_company() {
@@ -140,4 +141,28 @@ async fn it_ends_when_the_provider_is_removed_and_after_a_day_however_often_it_i
     app.advance_clock(Duration::from_hours(1));
     session.me().await.is(401);
     session.refresh_session().await.is(401);
+}
+
+#[tokio::test]
+async fn its_invitations_end_with_the_link_and_with_the_provider() {
+    let app = TestApp::start_allowing_loopback().await;
+    for (slug, removed, status) in
+        [("kept", None, 200), ("unlinked", Some("link"), 422), ("removed", Some("provider"), 422)]
+    {
+        let (company, provider) = app.create_company_with_sso(slug).await;
+        let admin = app.add_member(&company, &format!("admin.{slug}"), "admin").await;
+        let session = app.link_sso(&admin, &provider, "admin").await;
+        let invited = format!("invited.{slug}@example.com");
+        session.post("/api/v1/invitations", json!({"email": invited, "role": "agent"})).await.is(201);
+        let mails = app.take_mails().await;
+        match removed {
+            Some("link") => {
+                drop(company.owner.delete(&format!("{}/sso-link", admin.user_path())).await.is(204))
+            }
+            Some(_) => drop(company.owner.delete("/api/v1/sso").await.is(204)),
+            None => {}
+        }
+        let acceptance = json!({"token": mail_to(&mails, &invited).token(), "password": PASSWORD});
+        app.anon.post("/api/v1/invitations/accept", acceptance).await.is(status);
+    }
 }
