@@ -158,3 +158,14 @@ async fn deleting_a_company_removes_its_organizations_notes_and_search_rows() {
         assert_eq!(app.find_stored_text(text).await, [""; 0], "{text}");
     }
 }
+
+#[tokio::test]
+async fn a_customer_who_becomes_the_owner_loses_what_staff_kept_about_them() {
+    let app = TestApp::start().await;
+    let acme = app.create_company("acme").await;
+    let sam = app.add_member(&acme, "sam", "user").await;
+    acme.owner.patch(&sam.user_path(), json!({"notes": "Pays late"})).await.is(200);
+    acme.owner.post("/api/v1/companies/acme/transfer", json!({"user_id": sam.uuid})).await.is(200);
+    let stored = app.items_of_type("person").await;
+    assert!(!json!(stored).to_string().contains("Pays late"));
+}

@@ -6,7 +6,7 @@ use deskless_domain::companies::branding::{Branding, BrandingFields};
 use deskless_domain::companies::{AgentScope, Company, CompanyName, CompanyStatus, Plan};
 use deskless_domain::handle::{Email, Handle, Slug};
 use deskless_domain::id::DepartmentId;
-use deskless_domain::identity::person::{Person, Role};
+use deskless_domain::identity::person::Person;
 use deskless_domain::input::{Field, FieldError, ValidationErrors};
 use deskless_domain::locale::Locale;
 use deskless_domain::mail::MailName;
@@ -109,7 +109,7 @@ impl CompanyFields {
         };
         owner.leave_company();
         owner.company = Some(company.id);
-        owner.role = Role::Owner;
+        owner.make_owner();
         Ok(Some(company))
     }
 

@@ -118,7 +118,8 @@ pub async fn transfer(context: &RequestContext, slug: &Slug, new_owner: &Field<I
             let mut demoted = Person { role: Role::Admin, ..former_owner.clone() };
             events.extend(stage_person(&work, &mut transaction, &former_owner, &mut demoted)?);
         }
-        let mut promoted = Person { role: Role::Owner, ..new_owner.clone() };
+        let mut promoted = new_owner.clone();
+        promoted.make_owner();
         events.extend(stage_person(&work, &mut transaction, &new_owner, &mut promoted)?);
         work.commit(transaction, events).await?;
         Ok(after)

@@ -61,6 +61,12 @@ impl Person {
         Ok(())
     }
 
+    /// The company's record must name them as its owner in the same transaction.
+    pub fn make_owner(&mut self) {
+        self.role = Role::Owner;
+        self.clear_customer_details();
+    }
+
     /// Removes an account from its company. It loses its role, its departments, its signature, its API keys and
     /// its link to the company's identity provider.
     pub fn leave_company(&mut self) {
