@@ -7,6 +7,7 @@ use serde_json::{Map, Value, json};
 
 use super::{AutomationContext, Reference};
 use crate::companies::config::custom_field::CustomValues;
+use crate::handle::Handle;
 use crate::id::{DepartmentId, IdRef};
 use crate::input::{Field, FieldError, Input, ValidationErrors};
 use crate::is_default;
@@ -160,8 +161,9 @@ impl Actions {
     /// Combines these actions with `later`. Where both set a field, `later` wins.
     pub fn followed_by(mut self, later: Self) -> Self {
         self.custom_fields.extend(later.custom_fields);
-        self.add_tags.retain(|tag| !later.remove_tags.contains(tag) && !later.add_tags.contains(tag));
-        self.remove_tags.retain(|tag| !later.remove_tags.contains(tag));
+        let is_in = |tags: &[Tag], tag: &Tag| tags.iter().any(|other| other.matches(tag));
+        self.add_tags.retain(|tag| !is_in(&later.remove_tags, tag) && !is_in(&later.add_tags, tag));
+        self.remove_tags.retain(|tag| !is_in(&later.remove_tags, tag));
         // A finished ticket cannot wait, so a later status or wait cancels an earlier one that conflicts.
         self.waiting_on.take_if(|_| later.status.is_some_and(Status::is_finished));
         self.status.take_if(|status| status.is_finished() && later.waiting_on.flatten().is_some());
@@ -199,5 +201,18 @@ impl Actions {
 
     fn named_assignee(&self) -> Option<IdRef> {
         if let Some(PersonChoice::Person(named)) = self.assignee { Some(named) } else { None }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_later_removal_cancels_an_earlier_tag_in_any_letter_case() {
+        let tags = |name| vec![Tag::parse(name).unwrap()];
+        let add = Actions { add_tags: tags("VIP"), ..Actions::default() };
+        let remove = Actions { remove_tags: tags("vip"), ..Actions::default() };
+        assert_eq!(add.followed_by(remove.clone()), remove);
     }
 }
