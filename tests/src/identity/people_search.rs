@@ -125,3 +125,16 @@ async fn the_backfill_makes_earlier_people_searchable_and_joins_them_to_organiza
     assert_eq!(find(&owner, "quim", "").await, json!(["Zelda Quimby"]));
     assert_eq!(owner.get(&contact).await.is(200)["organization_id"], globex);
 }
+
+#[tokio::test]
+async fn an_address_that_starts_with_punctuation_is_found() {
+    let app = TestApp::start().await;
+    let owner = app.create_company("acme").await.owner;
+    owner
+        .post("/api/v1/users", json!({"email": "_zed@example.com", "name": "Kim Lo", "kind": "contact"}))
+        .await
+        .is(201);
+    for search in ["_ze", "zed", "_zed@ex"] {
+        assert_eq!(find(&owner, search, "").await, json!(["Kim Lo"]), "{search}");
+    }
+}

@@ -18,7 +18,13 @@ impl Person {
     pub fn search_terms(&self) -> Vec<String> {
         let handles = [self.email.as_ref().map(ToString::to_string), self.username.clone().map(String::from)];
         let handles = handles.into_iter().flatten().map(|handle| normalize(&handle));
-        let terms = handles.chain(word_starts(&self.name())).take(MAX_TERMS);
+        // A query such as `_sam` is looked up by its first word, which has no punctuation.
+        let handles = handles.flat_map(|handle| {
+            let from_first_word = handle.trim_start_matches(|c: char| !c.is_alphanumeric()).to_owned();
+            [handle, from_first_word]
+        });
+        let handles = without_prefixes(handles.collect());
+        let terms = handles.into_iter().chain(word_starts(&self.name())).take(MAX_TERMS);
         without_prefixes(terms.map(truncate).collect())
     }
 }
