@@ -89,8 +89,9 @@ impl FieldDefinition {
 
     /// Checks that each option is itself a valid value for the field.
     pub fn check_choices(&self) -> Result<(), FieldError> {
+        let pattern = self.regex()?;
         self.choices.0.iter().try_for_each(|choice| {
-            let outcome = self.check(self.datatype.parse_value(choice));
+            let outcome = self.check_with(self.datatype.parse_value(choice), pattern.as_ref());
             outcome
                 .map(drop)
                 .map_err(|error| FieldError::other(format!("The option \"{choice}\" is not valid. {error}")))
