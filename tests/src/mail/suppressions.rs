@@ -3,7 +3,7 @@
 use serde_json::json;
 
 use super::{bounce, mail_to, raw_message};
-use crate::harness::{SAM, SmtpServer, TestApp, assert_has, column, text};
+use crate::harness::{PASSWORD, SAM, SmtpServer, TestApp, assert_has, column, text};
 
 const NOBODY: &str = "nobody@example.com";
 const SUPPRESSIONS: &str = "/api/v1/suppressions";
@@ -73,7 +73,7 @@ async fn only_a_hard_bounce_of_our_own_mail_suppresses_its_recipient_and_only_fo
     assert_eq!(column(&owner.list(SUPPRESSIONS).await, "address"), json!([SAM]));
 
     owner.post("/api/v1/tickets/1/comments", json!({"body": "Hello?"})).await.is(201);
-    owner.post("/api/v1/invitations", json!({"email": SAM})).await;
+    owner.post("/api/v1/invitations", json!({"email": SAM})).await.is(201);
     rival.owner.create_ticket_with(&rival, json!({"requester_email": SAM})).await;
     assert!(mail_to(&app.take_mails().await, SAM).header("From").contains("rival@"));
     let sam = app.sign_in_contact(&acme, SAM).await;
@@ -108,4 +108,25 @@ async fn the_bounce_of_an_invitation_counts_though_it_comes_to_the_address_of_no
     assert_eq!(owner.list(SUPPRESSIONS).await, json!([]));
     root.send("POST", to_sender, bounce(&sent_id, NOBODY, "5.1.1")).await.is(422);
     assert_eq!(column(&owner.list(SUPPRESSIONS).await, "address"), json!([NOBODY]));
+}
+
+#[tokio::test]
+async fn erasing_ones_own_account_lifts_the_suppression_of_its_address_unless_a_contact_has_that_too() {
+    for (has_contact, expected) in [(false, json!([])), (true, json!([SAM]))] {
+        let app = TestApp::start().await;
+        let (acme, account) = (app.create_company("acme").await, app.create_account("sam").await);
+        if has_contact {
+            app.anon.create_contact(&acme, "sam").await;
+        }
+        let ticket = account.create_ticket(&acme, "Help").await;
+        app.take_mails().await;
+        acme.owner.reply(&ticket, "Hello").await;
+        let sent_id = mail_to(&app.take_mails().await, SAM).header("Message-ID");
+        acme.owner.post_inbound_mail(bounce(&sent_id, SAM, "5.1.1")).await;
+        assert_eq!(column(&acme.owner.list(SUPPRESSIONS).await, "address"), json!([SAM]));
+
+        account.post("/api/v1/me/erase", json!({"password": PASSWORD})).await.is(204);
+        app.settle_fully().await;
+        assert_eq!(column(&acme.owner.list(SUPPRESSIONS).await, "address"), expected);
+    }
 }

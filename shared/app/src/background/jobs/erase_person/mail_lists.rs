@@ -1,6 +1,7 @@
 //! Removing an erased person's addresses from a company's suppressions, blocked senders and trusted senders.
 
 use deskless_domain::events::{EventKind, NewEvent};
+use deskless_domain::handle::Email;
 use deskless_domain::id::CompanyId;
 use deskless_domain::mail::sender_lists::{BlockedSender, SenderList, TrustedSender};
 use deskless_store::keys;
@@ -17,18 +18,31 @@ impl Erasure<'_> {
         self.delete_listed::<TrustedSender>(company).await
     }
 
+    /// Anyone can give their account any address. So only an admin's erasure deletes the suppression of an address
+    /// that someone else still has.
     pub(super) async fn delete_suppressions(&self, company: CompanyId) -> Result<()> {
         let worker = self.worker;
         let key = |digest: &String| keys::suppression_by_digest(company, digest);
         for suppression in
             worker.read_all(self.identifiers.address_digests().iter().map(key).collect()).await?
         {
+            if !self.is_company_wide && self.is_someone_elses(company, &suppression.address).await? {
+                continue;
+            }
             let mut transaction = worker.transaction(Some(company));
             transaction.delete(&suppression)?;
             let event = NewEvent::for_suppression(EventKind::SuppressionDeleted, &suppression);
             worker.table.commit(transaction, [event]).await?;
         }
         Ok(())
+    }
+
+    /// The erased person's own claims are gone by now.
+    async fn is_someone_elses(&self, company: CompanyId, address: &Email) -> Result<bool> {
+        let mut loader = self.worker.table.loader();
+        loader.prefetch(keys::account_by_email(address));
+        Ok(loader.exists(keys::contact_by_email(company, address)).await?
+            || loader.exists(keys::account_by_email(address)).await?)
     }
 
     async fn delete_listed<L: SenderList>(&self, company: CompanyId) -> Result<()> {
