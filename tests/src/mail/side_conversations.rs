@@ -226,3 +226,30 @@ async fn an_agent_who_forwards_an_unassigned_ticket_takes_it_and_hears_of_the_an
     app.settle().await;
     assert_eq!(agent.take_notifications().await, ["ticket.note_added"]);
 }
+
+#[tokio::test]
+async fn a_third_party_gets_the_conversation_once_however_many_comments_follow() {
+    let app = TestApp::start_without_mail_limit().await;
+    let (acme, sam) = (app.create_company("acme").await, app.create_account("sam").await);
+    let (owner, ticket) = (&acme.owner, sam.create_ticket(&acme, "Pedal").await);
+    owner.post(FORWARD, json!({"to": [SUPPLIER], "body": "Is it covered?"})).await.is(201);
+    sam.reply(&ticket, "My private address").await;
+    app.take_mails().await;
+
+    // Each email is sent after all the later comments have been written.
+    owner.reply(&ticket, "Thank you").await;
+    for _ in 0..60 {
+        sam.reply(&ticket, "Private too").await;
+    }
+    owner.post(FORWARD, json!({"to": [SUPPLIER], "body": "Any news?"})).await.is(201);
+
+    let mails = app.take_mails().await;
+    let (reminder, reply) = (mail_to(&mails, SUPPLIER), mail_to(&mails, SAM));
+    assert_eq!(reminder.subject, "Re: Pedal");
+    assert!(
+        reminder.text.contains("> Is it covered?") && !reminder.text.contains("rivate"),
+        "{}",
+        reminder.text
+    );
+    assert!(reply.text.contains("> My private address"), "{}", reply.text);
+}

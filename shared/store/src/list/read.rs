@@ -15,6 +15,8 @@ use crate::{Record, Result, Table};
 /// A filtered page stops after examining this many times its size (or a full batch, if that is larger). It
 /// then returns the position at which to continue.
 const MAX_EXAMINED_FACTOR: usize = 10;
+/// How many records [`Table::find_map`] reads at a time.
+const FIND_PAGE_ROWS: usize = 50;
 
 /// Takes a row's position and item. Returns whether it has added the row to the page.
 type AddRow<'a> = dyn FnMut(&str, Item) -> Result<bool> + Send + 'a;
@@ -132,6 +134,24 @@ impl Table {
             records.extend(page.into_items());
             if after.is_none() {
                 return Ok(records);
+            }
+        }
+    }
+
+    /// The first record of which `keep` makes something. It reads only as many pages as it needs.
+    pub async fn find_map<T: Record, U: Send>(
+        &self,
+        list: &ListQuery<T>,
+        keep: impl Fn(T::Read) -> Option<U> + Sync,
+    ) -> Result<Option<U>> {
+        let mut after = None;
+        loop {
+            let page =
+                self.page(list, Pagination::new(after, FIND_PAGE_ROWS), |record| Some(keep(record))).await?;
+            after = page.next.clone();
+            let found = page.into_items().flatten().next();
+            if found.is_some() || after.is_none() {
+                return Ok(found);
             }
         }
     }

@@ -63,6 +63,11 @@ pub fn comments_from(ticket: TicketId, with_internal: bool, first: Option<Commen
     list
 }
 
+/// The comment `last` and those before it, newest first.
+pub fn comments_back_from(ticket: TicketId, with_internal: bool, last: CommentId) -> ListQuery<Comment> {
+    comments(ticket, with_internal).newest_first().up_to(last.to_string())
+}
+
 /// The keys that a comment could have, for when its visibility is not known.
 pub fn possible_comments(ticket: TicketId, id: CommentId) -> impl Iterator<Item = Key<Comment>> {
     Visibility::ALL.iter().map(move |visibility| comment(ticket, *visibility, id))

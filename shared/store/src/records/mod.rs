@@ -132,7 +132,9 @@ pub mod lists {
     pub use super::automation::{all_macros, macros};
     pub use super::company::companies;
     pub use super::config::config_items;
-    pub use super::conversation::{attachments, attachments_of, comments, comments_from, comments_of};
+    pub use super::conversation::{
+        attachments, attachments_of, comments, comments_back_from, comments_from, comments_of,
+    };
     pub use super::domain_binding::domain_bindings;
     pub use super::email_link::{invitation_links, invitations};
     pub use super::event::{audit, timeline};

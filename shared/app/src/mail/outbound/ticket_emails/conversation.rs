@@ -12,15 +12,13 @@ use crate::Result;
 use crate::mail::outbound::{MessageText, QuotedMessage};
 
 const MAX_QUOTED_CHARS: usize = 10_000;
-/// How many of the latest comments are searched for those to quote.
-const COMMENTS_READ: usize = 30;
 
 impl EmailContext<'_> {
     /// The `count` latest public messages before the comment `before`, newest first. The description is one.
     pub async fn quote_public_messages(&self, before: CommentId, count: usize) -> Result<Vec<QuotedMessage>> {
-        let replies = self.comments_before(before, false).await?;
+        let replies = self.replies_before(before, count).await?;
         let mut quoted = Vec::new();
-        for reply in replies.iter().take(count) {
+        for reply in &replies {
             quoted.push(self.quote_comment(reply).await?);
         }
         if quoted.len() < count {
@@ -38,12 +36,12 @@ impl EmailContext<'_> {
         person.own_name().unwrap_or_else(placeholder)
     }
 
-    /// Newest first.
-    pub async fn comments_before(&self, before: CommentId, with_notes: bool) -> Result<Vec<Comment>> {
-        let list = lists::comments(self.ticket.id, with_notes).newest_first();
+    /// The `count` latest public comments before the comment `before`, newest first.
+    async fn replies_before(&self, before: CommentId, count: usize) -> Result<Vec<Comment>> {
+        let list = lists::comments_back_from(self.ticket.id, false, before);
         let open = |comment| Some(self.worker.system.open::<Comment>(comment));
-        let latest = self.worker.table.page(&list, Pagination::new(None, COMMENTS_READ), open).await?;
-        Ok(latest.into_items().filter(|comment| comment.id < before).collect())
+        let latest = self.worker.table.page(&list, Pagination::new(None, count + 1), open).await?;
+        Ok(latest.into_items().filter(|comment| comment.id < before).take(count).collect())
     }
 
     pub async fn quote_comment(&self, comment: &Comment) -> Result<QuotedMessage> {

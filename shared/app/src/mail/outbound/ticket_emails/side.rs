@@ -11,7 +11,7 @@ use deskless_domain::identity::person::Person;
 use deskless_domain::mail::recipients::Recipients;
 use deskless_domain::tickets::Ticket;
 use deskless_domain::tickets::conversation::{Attachment, Comment};
-use deskless_store::keys;
+use deskless_store::{keys, lists};
 
 use super::context::EmailContext;
 use crate::Result;
@@ -73,8 +73,10 @@ impl EmailContext<'_> {
 
     /// The latest note that the recipient got or wrote before the comment `id`.
     async fn previous_side_message(&self, id: CommentId) -> Result<Option<Comment>> {
-        let earlier = self.comments_before(id, true).await?;
-        Ok(earlier.into_iter().find(|comment| comment.is_side_message_with(self.recipient.id)))
+        let is_wanted =
+            |comment: &Comment| comment.id < id && comment.is_side_message_with(self.recipient.id);
+        let open = |comment| Some(self.worker.system.open(comment)).filter(is_wanted);
+        Ok(self.worker.table.find_map(&lists::comments_back_from(self.ticket.id, true, id), open).await?)
     }
 
     async fn public_files_before(&self, comment: &Comment) -> Result<Vec<Attachment>> {
