@@ -1,6 +1,6 @@
 //! Listing, adding and removing the members of a department.
 
-use deskless_auth::policy::{AccessDenied, Action, CompanyAccess};
+use deskless_auth::policy::{AccessDenied, Action, AuthorizedTicket, CompanyAccess};
 use deskless_domain::companies::config::department::{
     DEPARTMENTS_PER_PERSON, Department, DepartmentRole, Membership, Permission, Permissions,
 };
@@ -119,11 +119,11 @@ async fn has_ticket_in(
 ) -> Result<bool> {
     let assigned = TicketList::AssignedTo(Some(context.person()?));
     let list = lists::tickets(access.company_id(), &[assigned], StatusPartitions::NotClosed);
-    let own = context.app.table.all(&list).await?;
-    let mut authorized = own.into_iter().filter_map(|ticket| access.ticket(Some(ticket)).ok());
-    Ok(authorized.any(|ticket| {
-        ticket.department == Some(department) && access.allow_managing_collaborators(&ticket).is_ok()
-    }))
+    let is_wanted = |ticket: &AuthorizedTicket| {
+        ticket.department == Some(department) && access.allow_managing_collaborators(ticket).is_ok()
+    };
+    let wanted = |ticket| access.ticket(Some(ticket)).ok().filter(is_wanted).map(drop);
+    Ok(context.app.table.find_map(&list, wanted).await?.is_some())
 }
 
 async fn members(
