@@ -74,6 +74,7 @@ async fn password_attempts_sent_together_get_no_more_answers_than_those_sent_in_
 async fn other_anonymous_writes_share_sixty_a_minute_and_signed_in_ones_are_free() {
     let app = TestApp::start_with_rate_limits().await;
     let acme = app.create_company("acme").await;
+    let guest = app.anon.create_guest(&acme).await;
     app.advance_clock(Duration::from_mins(1));
     let tickets = acme.tickets_path();
     let routes = [
@@ -91,6 +92,10 @@ async fn other_anonymous_writes_share_sixty_a_minute_and_signed_in_ones_are_free
     for path in routes {
         app.anon.post(path, body(99)).await.is(429);
     }
+    guest
+        .post("/users/convert-guest-to-user", json!({"email": "jo@example.com", "name": "Jo"}))
+        .await
+        .is(429);
     acme.owner.create_ticket(&acme, "Signed in").await;
     app.advance_clock(Duration::from_mins(1));
     assert_eq!(app.proxy.cost_of(app.anon.create_ticket(&acme, "Anonymous")).await.round_trips, 3);

@@ -81,6 +81,8 @@ pub async fn convert_guest(
     if context.claims()?.kind != PersonKind::Guest {
         return Err(Unauthenticated::Invalid.into());
     }
+    // Anyone can become a guest, and the answer shows whether the company knows an address.
+    context.check_rate_limit(RateLimitKind::AnonymousWrite).await?;
     retry_on_conflict(|| async {
         let mut work = context.begin();
         let mut errors = ValidationErrors::default();
