@@ -20,6 +20,8 @@ use crate::context::rate_limits::rate_limit;
 const UNCOUNTED: u8 = 0;
 const WITHIN_HOURLY_LIMIT: u8 = 1;
 const WITHIN_DAILY_LIMIT: u8 = 2;
+/// Within the hourly limit, and waiting for a day with room.
+const DELAYED: u8 = 3;
 
 const EARLIER_EMAIL_POLL: Duration = Duration::from_secs(1);
 
@@ -33,9 +35,9 @@ pub(super) enum LimitDecision {
     Withhold(String),
 }
 
-/// Whether an earlier attempt passed the hourly limit, but not the daily limit.
+/// Whether an earlier attempt passed the hourly limit, and was stopped by the daily limit.
 pub(super) fn was_delayed(progress: &Progress) -> bool {
-    progress.phase == WITHIN_HOURLY_LIMIT
+    progress.phase == DELAYED
 }
 
 /// Automatic emails to one address are counted for each company and kind.
@@ -63,10 +65,13 @@ impl Mailer {
             }
             progress.phase = WITHIN_HOURLY_LIMIT;
         }
-        if progress.phase == WITHIN_HOURLY_LIMIT {
+        if progress.phase != WITHIN_DAILY_LIMIT {
             match self.count_for_daily_limit(draft, email_job).await? {
                 true => progress.phase = WITHIN_DAILY_LIMIT,
-                false if email_job.is_worth_sending_late() => return Ok(LimitDecision::Delay),
+                false if email_job.is_worth_sending_late() => {
+                    progress.phase = DELAYED;
+                    return Ok(LimitDecision::Delay);
+                }
                 false => return Ok(LimitDecision::Withhold("the daily mail limit is reached".to_owned())),
             }
         }
