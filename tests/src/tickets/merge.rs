@@ -243,3 +243,27 @@ async fn text_that_is_deleted_from_a_merged_ticket_leaves_the_survivor_and_its_i
     assert_eq!(app.find_stored_text("walrus").await, [""; 0]);
     assert_eq!(text(&owner.read(&survivor).await["status"]), "open");
 }
+
+#[tokio::test]
+async fn a_survivor_needs_a_reply_for_a_merged_ticket_until_staff_send_one() {
+    let app = TestApp::start().await;
+    let (acme, sam) = (app.create_company("acme").await, app.create_account("sam").await);
+    let owner = &acme.owner;
+    let (survivor, merged) =
+        (sam.create_ticket(&acme, "First").await, sam.create_ticket(&acme, "Second").await);
+    owner.reply(&survivor, "Answered").await;
+    let unanswered_since = owner.read(&merged).await["needs_reply_since"].clone();
+    owner.merge(&merged, &survivor).await.is(200);
+    let assert_after_rebuilding = async |expected: &Value| {
+        let note = owner.note(&survivor, "A mistake").await;
+        owner.delete(&survivor.item_path("comments", &note)).await.is(204);
+        assert_eq!(owner.read(&survivor).await["needs_reply_since"], *expected);
+        owner.set_status(&survivor, "resolved").await.is(200);
+        owner.set_status(&survivor, "open").await.is(200);
+        assert_eq!(owner.read(&survivor).await["needs_reply_since"], *expected);
+    };
+    assert!(unanswered_since.is_string());
+    assert_after_rebuilding(&unanswered_since).await;
+    owner.reply(&survivor, "Both are answered").await;
+    assert_after_rebuilding(&Value::Null).await;
+}

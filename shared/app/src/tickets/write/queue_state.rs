@@ -42,7 +42,7 @@ impl TicketChange {
             }
             Some(before) if self.is_correction || !self.deleted_comments.is_empty() => {
                 let mut state = rebuild_state(table, &mut self.after, &self.deleted_comments).await?;
-                before.queue.iter().for_each(|earlier| state.keep_readers_of(earlier));
+                before.queue.iter().for_each(|earlier| state.carry_over(earlier, &self.after));
                 state
             }
             Some(before) if self.reopens_without_message() => {
@@ -88,7 +88,7 @@ async fn undo_finishing(table: &Table, before: &Ticket, after: &mut Ticket) -> R
     let messages = load_messages(table, after).await?;
     let mut state = QueueState::new(after);
     state.record(after, messages.into_iter().chain(Message::of_resolution(before)));
-    before.queue.iter().for_each(|earlier| state.keep_readers_of(earlier));
+    before.queue.iter().for_each(|earlier| state.carry_over(earlier, after));
     Ok(state)
 }
 

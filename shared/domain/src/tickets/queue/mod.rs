@@ -46,6 +46,12 @@ pub struct QueueState {
     /// The numbers of the people who have read the last message.
     #[serde(default, skip_serializing_if = "is_default")]
     read_by: Vec<u64>,
+    /// `last_message_at` of the tickets that were merged into this one. Their messages are stored with them.
+    #[serde(default, skip_serializing_if = "is_default")]
+    merged_message_at: Option<Time>,
+    /// `needs_reply_since` of those tickets, until staff reply on this one.
+    #[serde(default, skip_serializing_if = "is_default")]
+    merged_needs_reply_since: Option<Time>,
 }
 
 /// Enough to read one of a ticket's comments.
@@ -100,6 +106,8 @@ impl QueueState {
             last_comment: None,
             needs_reply_since: needs_reply.then_some(ticket.created_at),
             read_by: Vec::new(),
+            merged_message_at: None,
+            merged_needs_reply_since: None,
         }
     }
 
@@ -112,7 +120,9 @@ impl QueueState {
                 MessageKind::FromOutside if ticket.needs_reply_for(message.at) => {
                     self.needs_reply_since.get_or_insert(message.at);
                 }
-                MessageKind::StaffReply => self.needs_reply_since = None,
+                MessageKind::StaffReply => {
+                    (self.needs_reply_since, self.merged_needs_reply_since) = (None, None)
+                }
                 MessageKind::FromOutside | MessageKind::StaffNote => {}
             }
             self.last_message_at = self.last_message_at.max(message.at);
@@ -130,14 +140,27 @@ impl QueueState {
 
     /// Takes over the state of a ticket that is merged into this one. Its messages are new to everyone else.
     pub fn absorb(&mut self, merged: &Self, merged_by: Option<PersonId>) {
-        self.needs_reply_since = self.needs_reply_since.into_iter().chain(merged.needs_reply_since).min();
-        self.last_message_at = self.last_message_at.max(merged.last_message_at);
+        self.add_merged_messages(Some(merged.last_message_at), merged.needs_reply_since);
         self.read_by = merged_by.map(PersonId::number).into_iter().collect();
     }
 
-    /// Keeps the readers of `earlier`, for a state that was worked out again.
-    pub fn keep_readers_of(&mut self, earlier: &Self) {
+    /// For a state that was worked out again from the ticket's own messages. Keeps what those do not show.
+    pub fn carry_over(&mut self, earlier: &Self, ticket: &Ticket) {
         self.read_by.clone_from(&earlier.read_by);
+        let unanswered = earlier.merged_needs_reply_since;
+        self.add_merged_messages(
+            earlier.merged_message_at,
+            unanswered.filter(|at| ticket.needs_reply_for(*at)),
+        );
+        self.merged_needs_reply_since = unanswered;
+    }
+
+    fn add_merged_messages(&mut self, last_at: Option<Time>, needs_reply_since: Option<Time>) {
+        let earliest = |own: Option<Time>| own.into_iter().chain(needs_reply_since).min();
+        self.needs_reply_since = earliest(self.needs_reply_since);
+        self.merged_needs_reply_since = earliest(self.merged_needs_reply_since);
+        self.merged_message_at = self.merged_message_at.max(last_at);
+        self.last_message_at = last_at.map_or(self.last_message_at, |at| at.max(self.last_message_at));
     }
 
     pub fn is_unread_for(&self, person: PersonId) -> bool {
