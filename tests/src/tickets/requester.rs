@@ -56,3 +56,14 @@ async fn the_former_requesters_reply_still_shows_as_a_customers() {
 
     assert_eq!(page.texts(".customer .prose").last().unwrap(), "Me again");
 }
+
+#[tokio::test]
+async fn one_of_the_companys_mailboxes_cannot_become_the_requester() {
+    let app = TestApp::start().await;
+    let acme = app.create_company("acme").await;
+    let ticket = app.anon.create_ticket(&acme, "Help").await;
+    acme.owner.post("/api/v1/mailboxes", json!({"address": "help@anvils.example"})).await.is(201);
+    let refused =
+        acme.owner.patch(&ticket.v1_path, json!({"requester_email": "Help@anvils.example"})).await.is(422);
+    assert_eq!(refused["errors"]["requester_email"], json!(["This is the help desk's own address."]));
+}

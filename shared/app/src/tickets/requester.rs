@@ -1,6 +1,6 @@
 //! Giving a ticket its requester by address, and changing the requester later.
 
-use deskless_auth::policy::{AuthorizedTicket, CompanyAccess};
+use deskless_auth::policy::{Action, AuthorizedTicket, CompanyAccess};
 use deskless_domain::events::{EventKind, NewEvent};
 use deskless_domain::handle::Handle;
 use deskless_domain::id::IdRef;
@@ -10,6 +10,7 @@ use deskless_domain::tickets::Ticket;
 use deskless_store::{Transaction, keys};
 
 use super::TicketEdit;
+use super::recipients::own_addresses;
 use crate::Result;
 use crate::context::UnitOfWork;
 use crate::identity::contacts::{self, ContactAddress, CreatedBy, stage_contact, stage_requester};
@@ -43,6 +44,7 @@ pub(super) async fn stage_contact_at(
 /// `None` if the edit names no requester, or the present one.
 pub(super) async fn new_requester(
     work: &mut UnitOfWork<'_>,
+    access: &CompanyAccess,
     edit: &TicketEdit,
     ticket: &AuthorizedTicket,
     errors: &mut ValidationErrors,
@@ -61,7 +63,9 @@ pub(super) async fn new_requester(
     if present.is_some_and(|present| present.matches(&email)) {
         return Ok(by_id);
     }
-    if work.context.app.settings.mail.is_own(email.as_str()) {
+    // Only staff may learn which addresses are the company's.
+    ticket.allow(Action::AssignTickets)?;
+    if own_addresses(work, access, vec![&email]).await?.contains(&email) {
         let error = FieldError::other("This is the help desk's own address.");
         errors.add(edit.requester_email.name(), error);
     }

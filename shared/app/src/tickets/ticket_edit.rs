@@ -75,7 +75,7 @@ impl TicketEdit {
         let mut edited = EditOutcome { ticket, person_events: Vec::new(), new_requester: None };
         let after = &mut edited.ticket;
 
-        if let Some(requester) = new_requester(work, self, before, &mut errors).await? {
+        if let Some(requester) = new_requester(work, access, self, before, &mut errors).await? {
             before.allow(Action::AssignTickets)?;
             let changed = change_requester(work, transaction, access, after, requester).await?;
             if let Some((person, events)) = errors.check(self.requester.name(), changed) {
