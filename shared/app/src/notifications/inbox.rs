@@ -41,8 +41,12 @@ pub async fn list(
     let pagination = context.finish_with_pagination(page_request, errors)?;
     let visible = |notification: Notification| caller.reaches(notification.company).then_some(notification);
     let list = lists::notifications(caller.person().id, only_unread);
-    let mut page = context.app.table.page(&list, pagination, visible).await?;
+    let mut page = context.app.table.page(&list, pagination.clone(), visible).await?;
     if caller.only_company().is_some() {
+        while page.rows.is_empty() && page.next.is_some() {
+            page =
+                context.app.table.page(&list, pagination.clone().starting_after(page.next), visible).await?;
+        }
         // The cursor must not be the position of another company's notification, which names its ticket.
         page.next = page.next.and(page.rows.last().map(|(position, _)| position.clone()));
     }

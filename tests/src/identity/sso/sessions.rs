@@ -166,3 +166,19 @@ async fn its_invitations_end_with_the_link_and_with_the_provider() {
         app.anon.post("/api/v1/invitations/accept", acceptance).await.is(status);
     }
 }
+
+#[tokio::test]
+async fn it_finds_its_notifications_behind_any_number_of_another_companys() {
+    let app = TestApp::start_allowing_loopback().await;
+    let ((acme, provider), rival) =
+        (app.create_company_with_sso("acme").await, app.create_company("rival").await);
+    let sam = app.add_member(&acme, "sam", "admin").await;
+    let session = app.link_sso(&sam, &provider, "sam").await;
+    app.anon.create_ticket(&acme, "At work").await;
+    let elsewhere = sam.create_ticket(&rival, "Private").await;
+    for _ in 0..40 {
+        rival.owner.reply(&elsewhere, "Private").await;
+    }
+    app.settle().await;
+    assert_eq!(session.list("/api/v1/notifications?limit=1").await.as_array().unwrap().len(), 1);
+}
