@@ -98,7 +98,8 @@ impl Table {
         self.purge(import::problems_partition(company, id), |_| true).await
     }
 
-    /// Deletes the dashboard counters and report aggregates of every generation except `generation`.
+    /// Deletes the dashboard counters and report aggregates of the generations before `generation`. A later one
+    /// belongs to a rebuild that started meanwhile.
     pub async fn purge_old_counters(
         &self,
         _: SystemAccess,
@@ -106,7 +107,7 @@ impl Table {
         generation: u32,
     ) -> Result<()> {
         for pk in counters::partitions(company.number()).chain([reports::partition(company.number())]) {
-            self.purge(pk, |item| !counters::is_of_generation(item, generation)).await?;
+            self.purge(pk, |item| counters::is_older_than(item, generation)).await?;
         }
         Ok(())
     }

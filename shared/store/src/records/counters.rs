@@ -102,8 +102,9 @@ fn sort_key(generation: u32, counter: Counter) -> String {
     }
 }
 
-pub(crate) fn is_of_generation(item: &Item, generation: u32) -> bool {
-    text(item, "sk").starts_with(&format!("{generation}#"))
+pub(crate) fn is_older_than(item: &Item, generation: u32) -> bool {
+    let own = text(item, "sk").split_once('#').and_then(|(own, _)| own.parse::<u32>().ok());
+    own.is_some_and(|own| own < generation)
 }
 
 /// The change from what has been counted for a ticket to its present state.
@@ -233,5 +234,16 @@ impl Table {
             }
         }
         Ok(sums)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_an_earlier_generation_is_older() {
+        let is_older = |sk: &str| is_older_than(&Item::from([("sk".to_owned(), string(sk))]), 9);
+        assert_eq!(["8#DAY", "9#DAY", "10#DAY"].map(is_older), [true, false, false]);
     }
 }
