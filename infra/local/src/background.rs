@@ -2,13 +2,15 @@
 
 use std::collections::BTreeMap;
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
+use std::panic::AssertUnwindSafe;
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
-use anyhow::Result;
+use anyhow::{Result, anyhow};
 use deskless_app::Worker;
 use deskless_app::background::schedule::Schedule;
 use deskless_aws::Backoff;
+use futures::FutureExt;
 use serde_json::{Value, json};
 use tokio::task::JoinSet;
 use tokio::time::{Instant, sleep, sleep_until};
@@ -87,7 +89,8 @@ impl BackgroundRunner {
     }
 
     pub async fn run_schedule(&self) -> Result<()> {
-        Ok(deskless_fn_schedule::handle(&self.schedule).await?)
+        let outcome = AssertUnwindSafe(deskless_fn_schedule::handle(&self.schedule)).catch_unwind().await;
+        Ok(outcome.map_err(|_| anyhow!("the function panicked"))??)
     }
 
     /// Delivers every waiting stream record, and returns how many there were.
@@ -133,12 +136,11 @@ impl BackgroundRunner {
     /// Delivers `records`, with retries. Records that keep failing are dead-lettered: they are written to
     /// `failed/` in the data folder, as AWS writes them to S3.
     pub async fn deliver(&self, mut records: Vec<Value>) -> Result<()> {
-        let number = |record: &Value| record["dynamodb"]["SequenceNumber"].as_str().map(str::to_owned);
         let mut backoff = Backoff::new(STREAM_RETRIES);
         while !records.is_empty() {
             let failed = self.invoke(&records).await?;
-            records.retain(|record| failed.contains(&number(record)));
-            if let Some(first) = records.first().and_then(number)
+            records.retain(|record| failed.contains(&sequence_number(record)));
+            if let Some(first) = records.first().and_then(sequence_number)
                 && !backoff.wait().await
             {
                 let path = self
@@ -158,17 +160,15 @@ impl BackgroundRunner {
         let mut batches = BTreeMap::<_, Vec<_>>::new();
         for record in records {
             let pk = record["dynamodb"]["NewImage"]["pk"]["S"].as_str();
-            batches.entry(hasher.hash_one(pk) % count).or_default().push(record);
+            batches.entry(hasher.hash_one(pk) % count).or_default().push(record.clone());
         }
         let mut running = JoinSet::new();
         for batch in batches.into_values() {
-            let (worker, event) = (self.stream.clone(), serde_json::from_value(json!({"Records": batch}))?);
-            let handling = async move { deskless_fn_stream::handle(&worker, event).await };
-            running.spawn(handling.with_current_subscriber());
+            running.spawn(handle_batch(self.stream.clone(), batch).with_current_subscriber());
         }
         let mut failed = Vec::new();
-        while let Some(response) = running.join_next().await {
-            failed.extend(response?.batch_item_failures.into_iter().map(|failure| failure.item_identifier));
+        while let Some(numbers) = running.join_next().await {
+            failed.extend(numbers??);
         }
         Ok(failed)
     }
@@ -178,8 +178,9 @@ impl BackgroundRunner {
         for entry in std::fs::read_dir(self.folder.join("failed")).into_iter().flatten() {
             let path = entry?.path();
             if path.extension().is_some_and(|extension| extension == "json") {
-                let event = serde_json::from_slice(&std::fs::read(&path)?)?;
-                if deskless_fn_stream::handle(&self.stream, event).await.batch_item_failures.is_empty() {
+                let mut event: Value = serde_json::from_slice(&std::fs::read(&path)?)?;
+                let records = serde_json::from_value(event["Records"].take())?;
+                if handle_batch(self.stream.clone(), records).await?.is_empty() {
                     std::fs::remove_file(path)?;
                 }
             }
@@ -191,6 +192,22 @@ impl BackgroundRunner {
         let reader = self.reader.clone();
         blocking(move || work(&mut lock(&reader))).await
     }
+}
+
+/// Returns the sequence numbers of the records that failed. As on Lambda, a panic fails all of them.
+async fn handle_batch(worker: Worker, records: Vec<Value>) -> Result<Vec<Option<String>>> {
+    let all = records.iter().map(sequence_number).collect();
+    let event = serde_json::from_value(Value::from_iter([("Records", records)]))?;
+    let Ok(response) = AssertUnwindSafe(deskless_fn_stream::handle(&worker, event)).catch_unwind().await
+    else {
+        tracing::error!("the stream function panicked");
+        return Ok(all);
+    };
+    Ok(response.batch_item_failures.into_iter().map(|failure| failure.item_identifier).collect())
+}
+
+fn sequence_number(record: &Value) -> Option<String> {
+    record["dynamodb"]["SequenceNumber"].as_str().map(str::to_owned)
 }
 
 async fn blocking<T: Send + 'static>(work: impl FnOnce() -> Result<T> + Send + 'static) -> Result<T> {

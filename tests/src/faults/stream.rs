@@ -124,8 +124,25 @@ async fn a_ticket_that_cannot_be_read_does_not_keep_the_rest_of_its_batch_from_b
     let mut damaged = app.items_of_type("ticket").await.remove(0);
     damaged["status"] = json!({"S": "unheard_of"});
     app.put_item(&damaged).await;
-    app.settle_failing("").await;
+    app.settle_failing("stream record").await;
     assert_eq!(acme.owner.get("/api/v1/dashboard").await.is(200)["by_status"]["open"], 11);
     assert_eq!(app.items_of_type("search_document").await.len(), 11);
     assert_eq!(std::fs::read_dir(app.data.path().join("failed")).unwrap().count(), 1);
+}
+
+#[tokio::test]
+async fn a_panic_sets_its_batch_aside_and_the_local_stream_goes_on() {
+    let app = TestApp::start().await;
+    let acme = app.create_company("acme").await;
+    app.anon.create_ticket(&acme, "First").await;
+    app.proxy.panic_in("stream");
+    app.settle_failing("stream").await;
+    assert_eq!(std::fs::read_dir(app.data.path().join("failed")).unwrap().count(), 1);
+
+    app.proxy.panic_in("schedule");
+    assert_eq!(app.stack.settle().await.unwrap_err().to_string(), "the function panicked");
+    app.proxy.clear_faults();
+    app.anon.create_ticket(&acme, "Second").await;
+    app.settle().await;
+    assert_eq!(acme.owner.find_tickets("q=second").await, json!([2]));
 }

@@ -35,6 +35,7 @@ struct State {
     injected: BTreeSet<Fault>,
     earlier_responses: EarlierResponses,
     bucket_down: bool,
+    panicking: Option<&'static str>,
     writes_until_stop: Option<usize>,
     missing_permissions: BTreeSet<String>,
     callers: BTreeSet<&'static str>,
@@ -68,6 +69,11 @@ impl FaultProxy {
         self.state().injected.clone()
     }
 
+    /// Makes `function` panic at each of its calls to the table, until [`FaultProxy::clear_faults`] is called.
+    pub fn panic_in(&self, function: &'static str) {
+        self.state().panicking = Some(function);
+    }
+
     pub fn break_bucket(&self) {
         self.state().bucket_down = true;
     }
@@ -79,6 +85,7 @@ impl FaultProxy {
     }
 
     pub fn clear_faults(&self) {
+        self.state().panicking = None;
         self.state().writes_until_stop = None;
         self.state().faults.clear();
         self.state().plan = None;
@@ -118,6 +125,8 @@ impl Interceptor for FaultProxy {
     }
 
     fn intercept_table_call(&self, call: TableCall, engine: Engine) -> BoxFuture<'static, TableResponse> {
+        let should_panic = self.state().panicking == Some(call.function);
+        assert!(!should_panic, "an injected panic");
         let mut state = self.state();
         state.missing_permissions.extend(iam::missing_for_table(&call));
         state.callers.insert(call.function);
