@@ -14,6 +14,21 @@ pub struct DataFolder(PathBuf);
 impl DataFolder {
     /// Opens the folder, and creates it if it is missing. Fails if a newer version of Deskless wrote it.
     pub fn open(path: &Path) -> Result<Self> {
+        let folder = Self::create(path)?;
+        folder.raise_format()?;
+        Ok(folder)
+    }
+
+    /// Like [`Self::open`], and locks out other servers for as long as the returned file is open. The lock ends with
+    /// the process. A folder that is in use stays as it is.
+    pub fn open_locked(path: &Path) -> Result<(Self, File)> {
+        let folder = Self::create(path)?;
+        let lock = folder.lock()?;
+        folder.raise_format()?;
+        Ok((folder, lock))
+    }
+
+    fn create(path: &Path) -> Result<Self> {
         let mut builder = DirBuilder::new();
         #[cfg(unix)]
         std::os::unix::fs::DirBuilderExt::mode(&mut builder, 0o700);
@@ -21,22 +36,23 @@ impl DataFolder {
             .recursive(true)
             .create(path)
             .with_context(|| format!("cannot use {} as the data folder", path.display()))?;
+        Ok(Self(path.to_owned()))
+    }
 
-        let folder = Self(path.to_owned());
-        let format = folder.read_or_create("format", || FORMAT.to_string())?;
+    fn raise_format(&self) -> Result<()> {
+        let format = self.read_or_create("format", || FORMAT.to_string())?;
         match format.parse::<u32>() {
-            Ok(FORMAT) => Ok(folder),
-            // Older items are read as they are. New ones will have this format, so older versions must now refuse the folder.
-            Ok(format) if format < FORMAT => folder.write("format", &FORMAT.to_string()).map(|_| folder),
+            Ok(FORMAT) => Ok(()),
+            // Older items are read as they are. New ones will have this format, so older versions must now stay out.
+            Ok(format) if format < FORMAT => self.write("format", &FORMAT.to_string()).map(drop),
             _ => bail!(
                 "the data in {} has format {format}, and this version of Deskless reads up to format {FORMAT}; upgrade it",
-                path.display()
+                self.0.display()
             ),
         }
     }
 
-    /// Locks out other servers for as long as the returned file is open. The lock ends with the process.
-    pub fn lock(&self) -> Result<File> {
+    fn lock(&self) -> Result<File> {
         let path = self.join("lock");
         let file = File::create(&path).with_context(|| format!("cannot write {}", path.display()))?;
         match file.try_lock() {

@@ -87,8 +87,7 @@ pub struct Stack {
 impl Stack {
     pub async fn start(options: Options) -> Result<Self> {
         let Options { mut environment, clock, interceptor, configure_worker, .. } = options;
-        let folder = DataFolder::open(&options.data)?;
-        let lock = folder.lock()?;
+        let (folder, lock) = DataFolder::open_locked(&options.data)?;
         let listeners = Listeners::bind(options.host, options.port, options.expose_engines).await?;
         let (api_url, bucket_url) = (url(&listeners.api)?, url(&listeners.bucket)?);
 

@@ -159,3 +159,13 @@ fn the_api_keeps_what_every_release_described() {
         assert!(breaks.is_empty(), "since {}: {breaks:#?}", release.display());
     }
 }
+
+#[tokio::test]
+async fn a_folder_that_an_earlier_release_is_serving_keeps_its_format() {
+    let app = TestApp::start().await;
+    let format = app.data.path().join("format");
+    std::fs::write(&format, "1").unwrap();
+    let second = deskless_local::Stack::start(deskless_local::Options::new(app.data.path().to_owned())).await;
+    assert!(second.is_err_and(|error| error.to_string().contains("is in use")));
+    assert_eq!(std::fs::read_to_string(format).unwrap(), "1");
+}
