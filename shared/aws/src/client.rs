@@ -1,6 +1,6 @@
 //! Sending a request, with timeouts and retries.
 
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, SystemTime};
 
 use aws_smithy_http_client::Connector;
@@ -66,7 +66,7 @@ pub struct Client {
     endpoint: String,
     is_retried: bool,
     /// Built on first use, because that reads the system's certificates.
-    connector: Arc<OnceLock<Connector>>,
+    connector: Arc<Mutex<Option<Arc<Connector>>>>,
 }
 
 impl Client {
@@ -113,9 +113,14 @@ impl Client {
         let mut backoff = Backoff::new(if self.is_retried { MAX_ATTEMPTS - 1 } else { 0 });
         loop {
             let outcome = timeout(request.timeouts.attempt, self.attempt(request)).await;
-            match outcome.map_err(Error::no_response).flatten() {
-                Err(error) if error.is_transient() && backoff.wait().await => {}
-                outcome => return outcome,
+            let outcome = outcome.map_err(Error::no_response).flatten();
+            if !outcome.as_ref().is_err_and(Error::is_transient) {
+                return outcome;
+            }
+            // The connection may be dead, or lead to a failing server. With HTTP/2, a timeout does not close it.
+            self.stored_connector().take();
+            if !backoff.wait().await {
+                return outcome;
             }
         }
     }
@@ -149,15 +154,21 @@ impl Client {
         format!("{}{}", self.endpoint, request.path_and_query)
     }
 
-    fn connector(&self) -> &Connector {
-        self.connector.get_or_init(|| {
-            let settings = HttpConnectorSettings::builder().connect_timeout(Timeouts::DEFAULT.connect);
-            let mut connector = (Connector::builder().tls_provider(Provider::Rustls(CryptoMode::AwsLc)))
-                .connector_settings(settings.build())
-                .proxy_config(ProxyConfig::from_env());
-            connector.set_pool_max_idle_per_host((!self.is_retried).then_some(0));
-            connector.build()
-        })
+    fn connector(&self) -> Arc<Connector> {
+        self.stored_connector().get_or_insert_with(|| Arc::new(self.build_connector())).clone()
+    }
+
+    fn stored_connector(&self) -> MutexGuard<'_, Option<Arc<Connector>>> {
+        self.connector.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn build_connector(&self) -> Connector {
+        let settings = HttpConnectorSettings::builder().connect_timeout(Timeouts::DEFAULT.connect);
+        let mut connector = (Connector::builder().tls_provider(Provider::Rustls(CryptoMode::AwsLc)))
+            .connector_settings(settings.build())
+            .proxy_config(ProxyConfig::from_env());
+        connector.set_pool_max_idle_per_host((!self.is_retried).then_some(0));
+        connector.build()
     }
 }
 

@@ -1,5 +1,7 @@
+use std::net::SocketAddr;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
+use axum::extract::ConnectInfo;
 use axum::http::StatusCode;
 use tokio::net::TcpListener;
 
@@ -116,4 +118,27 @@ async fn only_a_transient_failure_is_retried_and_at_most_three_times() {
 async fn a_client_without_retries_makes_one_attempt() {
     assert_eq!(send_to_server(Client::without_retries, &[500, 200]).await, (Err(Some(500)), 1));
     assert_eq!(send_to_server(Client::without_retries, &[0, 200]).await, (Err(None), 1));
+}
+
+#[tokio::test]
+async fn a_connection_is_reused_until_it_has_a_transient_failure() {
+    let peers = Arc::new(Mutex::new(Vec::new()));
+    let seen = peers.clone();
+    let server = axum::Router::new().fallback(async move |ConnectInfo(peer): ConnectInfo<SocketAddr>| {
+        let mut seen = seen.lock().unwrap();
+        seen.push(peer);
+        if seen.len() == 2 { StatusCode::SERVICE_UNAVAILABLE } else { StatusCode::OK }
+    });
+    let listener = TcpListener::bind("127.0.0.1:0").await.unwrap();
+    let endpoint = format!("http://{}", listener.local_addr().unwrap());
+    tokio::spawn(
+        axum::serve(listener, server.into_make_service_with_connect_info::<SocketAddr>()).into_future(),
+    );
+
+    let client = Client::new(config(Some(&endpoint)), Service::Lambda);
+    for _ in 0..2 {
+        client.send(request(Method::POST, "/")).await.unwrap().bytes().await.unwrap();
+    }
+    let peers = peers.lock().unwrap();
+    assert_eq!([peers[0] == peers[1], peers[1] == peers[2]], [true, false]);
 }
