@@ -175,7 +175,7 @@ impl Bucket {
 
     async fn send_if_exists(&self, request: Request) -> Result<Option<Response>, deskless_aws::Error> {
         match self.client.send(request).await {
-            Err(error) if error.status() == Some(404) => Ok(None),
+            Err(error) if error.status() == Some(404) && error.code() != Some("NoSuchBucket") => Ok(None),
             outcome => outcome.map(Some),
         }
     }

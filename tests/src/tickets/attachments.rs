@@ -160,3 +160,14 @@ async fn unfinished_and_late_uploads_are_cleaned_up_and_finished_ones_kept() {
     owner.complete_upload(&ticket, &unfinished).await.is(404);
     assert_eq!(column(&owner.list(&ticket.subpath("attachments")).await, "filename"), json!(["kept"]));
 }
+
+#[tokio::test]
+async fn a_missing_bucket_is_an_error_and_not_a_deleted_file() {
+    let app = TestApp::start().await;
+    let acme = app.create_company("acme").await;
+    let ticket = app.anon.create_ticket(&acme, "Help").await;
+    app.attach(&acme.owner, &ticket, "file", None).await;
+    acme.owner.delete(&ticket.v1_path).await.is(204);
+    std::fs::remove_dir_all(app.data.path().join("s3/deskless")).unwrap();
+    app.settle_failing("NoSuchBucket").await;
+}
