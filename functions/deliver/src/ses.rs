@@ -8,6 +8,8 @@ use deskless_aws::{AwsConfig, Client, Error, Method, Request, Service, Timeouts}
 use lettre::Message;
 use serde_json::{Value, json};
 
+const DEFAULT_REGION: &str = "us-east-1";
+
 #[derive(Clone)]
 pub struct Ses {
     client: Client,
@@ -32,8 +34,7 @@ impl Ses {
             email["FeedbackForwardingEmailAddress"] = sender.to_string().into();
         }
         let sent = self.call(Method::POST, "outbound-emails", Some(email)).await.map_err(ses_failure)?;
-        let host = Some(self.client.region()).filter(|region| *region != "us-east-1").unwrap_or("email");
-        Ok(sent["MessageId"].as_str().map(|id| ses_id(id, host)))
+        Ok(sent["MessageId"].as_str().map(|id| ses_id(id, self.client.region())))
     }
 
     pub async fn call(&self, method: Method, path: &str, body: Option<Value>) -> Result<Value, Error> {
@@ -61,6 +62,30 @@ pub fn is_ses_id(id: &str) -> bool {
     id.len() >= 50 && id.bytes().all(|byte| byte == b'-' || byte.is_ascii_hexdigit())
 }
 
-pub fn ses_id(id: &str, host: &str) -> String {
+/// The `Message-ID` of the email that SES in `region` has given this `id`.
+pub fn ses_id(id: &str, region: &str) -> String {
+    let host = if region == DEFAULT_REGION { "email" } else { region };
     format!("{id}@{host}.amazonses.com")
+}
+
+/// The region in the URL of SES's SMTP endpoint, such as `smtps://email-smtp.eu-west-1.amazonaws.com`.
+pub fn region_of_smtp_url(url: &str) -> &str {
+    let host = url.rsplit(['@', '/']).find(|part| part.starts_with("email-smtp"));
+    host.and_then(|host| host.split('.').nth(1)).unwrap_or(DEFAULT_REGION)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_id_from_smtp_has_the_host_of_the_endpoints_region() {
+        for (url, expected) in [
+            ("smtps://user:password@email-smtp.eu-west-1.amazonaws.com:465", "1@eu-west-1.amazonses.com"),
+            ("smtp://email-smtp-fips.us-east-1.amazonaws.com/?tls=required", "1@email.amazonses.com"),
+            ("smtp://relay.example.com", "1@email.amazonses.com"),
+        ] {
+            assert_eq!(ses_id("1", region_of_smtp_url(url)), expected);
+        }
+    }
 }

@@ -8,7 +8,7 @@ use deskless_app::runtime::environment::{Environment, SettingError};
 use lettre::{AsyncSmtpTransport, AsyncTransport, Message, Tokio1Executor};
 use uuid::Uuid;
 
-use crate::ses::{Ses, is_ses_id, ses_id};
+use crate::ses::{Ses, is_ses_id, region_of_smtp_url, ses_id};
 
 /// Well within the job's lease, so that a silent server cannot cause a second send.
 const TIMEOUT: Duration = Duration::from_secs(45);
@@ -17,7 +17,7 @@ const TIMEOUT: Duration = Duration::from_secs(45);
 /// connection would be dead, and a failed send is not retried at once. For SMTP, this means building `lettre`
 /// without its `pool` feature.
 pub enum Transport {
-    Smtp(AsyncSmtpTransport<Tokio1Executor>),
+    Smtp { server: AsyncSmtpTransport<Tokio1Executor>, ses_region: String },
     Outbox(PathBuf),
     Ses(Ses),
 }
@@ -30,7 +30,9 @@ impl Transport {
         const NAME: &str = "DESKLESS_SMTP_URL";
         match (environment.get(NAME), outbox) {
             (Some(url), _) => match AsyncSmtpTransport::<Tokio1Executor>::from_url(url) {
-                Ok(smtp) => Ok(Self::Smtp(smtp.build())),
+                Ok(smtp) => {
+                    Ok(Self::Smtp { server: smtp.build(), ses_region: region_of_smtp_url(url).to_owned() })
+                }
                 // The URL is not repeated, since it may hold a password.
                 Err(_) => Err(SettingError::new(NAME, "must look like smtps://user:password@host:465")),
             },
@@ -42,7 +44,7 @@ impl Transport {
     /// Sends the message. Returns the new `Message-ID` if SES replaced ours.
     pub async fn send(&self, message: Message) -> Result<Option<String>, SendError> {
         match self {
-            Self::Smtp(smtp) => send_by_smtp(smtp, message).await,
+            Self::Smtp { server, ses_region } => send_by_smtp(server, ses_region, message).await,
             Self::Outbox(folder) => {
                 write_to_outbox(folder, &message.formatted()).await.map_err(SendError::transient)?;
                 Ok(None)
@@ -54,6 +56,7 @@ impl Transport {
 
 async fn send_by_smtp(
     smtp: &AsyncSmtpTransport<Tokio1Executor>,
+    ses_region: &str,
     message: Message,
 ) -> Result<Option<String>, SendError> {
     let Ok(outcome) = tokio::time::timeout(TIMEOUT, smtp.send(message)).await else {
@@ -62,7 +65,7 @@ async fn send_by_smtp(
     let response = outcome.map_err(|error| smtp_failure(&error))?;
     // SES also replaces the id of a message that it gets by SMTP, and responds with the new one.
     let new_id = response.first_line().and_then(|line| line.strip_prefix("Ok "));
-    Ok(new_id.filter(|id| is_ses_id(id)).map(|id| ses_id(id, "email")))
+    Ok(new_id.filter(|id| is_ses_id(id)).map(|id| ses_id(id, ses_region)))
 }
 
 fn smtp_failure(error: &lettre::transport::smtp::Error) -> SendError {
