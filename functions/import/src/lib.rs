@@ -57,6 +57,7 @@ async fn download(run: &mut ImportRun<'_>, folder: &Path) -> Result<Vec<InputFil
     for (index, uploaded) in run.import.files.clone().into_iter().enumerate() {
         let path = folder.join(index.to_string());
         run.download(index, &mut File::create(&path).map_err(internal)?).await?;
+        run.renew_lease(false).await?;
         files.push(InputFile { path, name: uploaded.filename.into() });
     }
     Ok(files)
