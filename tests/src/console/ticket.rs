@@ -272,3 +272,26 @@ async fn sending_a_reply_and_resolving_each_take_three_round_trips() {
     }
     assert_has(&acme.owner.read(&ticket).await, json!({"status": "resolved", "unread": false}));
 }
+
+#[tokio::test]
+async fn a_new_or_deleted_message_holds_every_way_to_resolve() {
+    let app = TestApp::start().await;
+    let (acme, sam) = (app.create_company("acme").await, app.create_account("sam").await);
+    let browser = app.signed_in_browser(&acme.owner).await;
+    let macro_without_text = [("actions.status", "resolved")];
+    for (form, typed) in
+        [(&*form_with_key("e"), &[][..]), ("#resolved", &[]), ("#composer", &macro_without_text)]
+    {
+        for is_deleted in [false, true] {
+            let ticket = sam.create_ticket(&acme, "Help").await;
+            let last_seen = acme.owner.note(&ticket, "Seen").await;
+            let page = browser.get(&format!("/app/tickets/{}", ticket.uuid)).await;
+            match is_deleted {
+                true => acme.owner.delete(&ticket.item_path("comments", &last_seen)).await.is(204),
+                false => sam.reply(&ticket, "Wait!").await,
+            };
+            browser.submit(&page, form, typed).await.is(409);
+            assert_eq!(acme.owner.read(&ticket).await["status"], "open", "{form}");
+        }
+    }
+}

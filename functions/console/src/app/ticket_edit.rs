@@ -58,7 +58,6 @@ async fn save(request: BrowserRequest, path: Path) -> HttpResult<FormRedirect> {
     for _ in 0..MAX_SAVE_ATTEMPTS {
         let (page, thread) =
             try_join!(PageContext::load(request.clone()), conversation::load(&request, &locator))?;
-        held::require_all_seen(&request, &thread)?;
         let current = [
             ticket_controls::side_panel_controls(&page, &thread),
             ticket_controls::edit_dialog_controls(&thread.ticket),
@@ -77,7 +76,7 @@ async fn save(request: BrowserRequest, path: Path) -> HttpResult<FormRedirect> {
             expected: Some(vec![thread.ticket.revision()]),
             ..TicketEdit::default()
         };
-        match tickets::edit(&request.context, &locator, &edit).await {
+        match held::edit_unless_held(&request, &locator, &edit).await {
             Err(Error::Conflict(Conflict::VersionMismatch)) => continue,
             saved => saved?,
         };
@@ -97,9 +96,7 @@ async fn change_state(request: BrowserRequest, path: Path) -> HttpResult<FormRed
         snoozed_until: form_data.nullable("snoozed_until"),
         ..TicketEdit::default()
     };
-    let last_seen = form_data.nullable(held::AFTER_COMMENT);
-    let saved = tickets::edit_if_all_seen(&request.context, &path.ticket()?, &edit, &last_seen).await;
-    let number = saved.map_err(held::if_deleted)?.ticket.number();
+    let number = held::edit_unless_held(&request, &path.ticket()?, &edit).await?.ticket.number();
     Ok(request.redirect_back().with_flash(confirmation(&edit, number)))
 }
 

@@ -47,7 +47,7 @@ async fn add_comment(request: BrowserRequest, path: Path) -> HttpResult<FormRedi
     let fields = composer::fields(&request, &locator).await?;
     // A macro may have changes and no text.
     if let Some(edit) = fields.ticket.as_ref().filter(|_| composer::has_only_changes(&request.form_data)) {
-        tickets::edit(&request.context, &locator, edit).await?;
+        held::edit_unless_held(&request, &locator, edit).await?;
         return Ok(redirect_to_conversation(&request, &url).with_flash("Saved."));
     }
     let context = request.idempotent_context()?;

@@ -7,6 +7,7 @@
 use askama::Template;
 use deskless_app::Error;
 use deskless_app::pages::TicketPage;
+use deskless_app::tickets::{self, TicketEdit, TicketLocator, TicketView};
 use deskless_domain::conflict::Conflict;
 use deskless_domain::id::CommentId;
 use deskless_domain::text::shorten;
@@ -50,11 +51,14 @@ pub fn if_deleted(error: Error) -> Error {
     }
 }
 
-pub fn require_all_seen(request: &BrowserRequest, thread: &TicketPage) -> Result<(), Conflict> {
-    match thread.comments.iter().any(|comment| is_unseen(request, thread, comment)) {
-        true => Err(Conflict::ConversationChanged),
-        false => Ok(()),
-    }
+/// Saves `edit`, unless the submitted form names a last comment and the conversation has changed since.
+pub async fn edit_unless_held(
+    request: &BrowserRequest,
+    locator: &TicketLocator,
+    edit: &TicketEdit,
+) -> Result<TicketView, Error> {
+    let last_seen = request.form_data.nullable(AFTER_COMMENT);
+    tickets::edit_if_all_seen(&request.context, locator, edit, &last_seen).await.map_err(if_deleted)
 }
 
 /// The latest message that held this request, for a dialog that covers the conversation.
