@@ -131,6 +131,7 @@ async fn a_customer_with_an_account_sees_no_note_and_a_long_conversation_is_page
         );
         // A reply from a page of earlier messages could miss a newer one.
         assert_eq!(page.texts("#composer").is_empty(), url.contains("before="));
+        assert!(page.texts("#foot > .none").is_empty(), "the ticket is open");
         replies += page.texts(".staff").len();
         next = page.attributes("a[href*=before]", "href").pop();
     }

@@ -35,6 +35,6 @@ pub async fn load(request: &BrowserRequest, locator: &TicketLocator) -> HttpResu
 }
 
 /// Whether the page has earlier messages in place of the latest ones.
-fn shows_earlier_messages(request: &BrowserRequest) -> bool {
+pub fn shows_earlier_messages(request: &BrowserRequest) -> bool {
     request.query.non_blank(EARLIER).is_some()
 }

@@ -192,6 +192,7 @@ struct Page<'a> {
     close: Option<Form>,
     has_address: bool,
     is_merged: bool,
+    shows_earlier_messages: bool,
     root: String,
 }
 
@@ -220,6 +221,7 @@ async fn show(portal: PortalContext, path: Path) -> HttpResult<Response> {
         close: may_close.then_some(close),
         has_address: ticket.requester.is_some_and(|requester| !thread.people.of(requester).is_guest),
         is_merged: ticket.is_merged(),
+        shows_earlier_messages: conversation::shows_earlier_messages(request),
         root: request.site.root(),
     };
     let channels = vec![deskless_domain::notifications::realtime::Channel::Ticket(ticket.id)];

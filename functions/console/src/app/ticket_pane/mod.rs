@@ -34,6 +34,7 @@ pub struct TicketPane<'a> {
     mail_notices: Html,
     /// The form for a reply, or the one for a third party.
     composer: Option<Html>,
+    shows_earlier_messages: bool,
     side_panel: Html,
 }
 
@@ -73,6 +74,7 @@ impl<'a> TicketPane<'a> {
                 Composer::new(request, thread, url)
                     .map(|form| Html::of(&form.with_changes(macros::rejected_changes(page))))
             }),
+            shows_earlier_messages: crate::conversation::shows_earlier_messages(request),
             side_panel: Html::of(&SidePanel::of(page, thread, url)),
             list_url,
         }
