@@ -296,3 +296,22 @@ async fn a_new_or_deleted_message_holds_every_way_to_resolve() {
         }
     }
 }
+
+#[tokio::test]
+async fn removing_someone_from_cc_keeps_whoever_joined_meanwhile() {
+    let app = TestApp::start().await;
+    let acme = app.create_company("acme").await;
+    let ticket = app.create_account("sam").await.create_ticket(&acme, "Help").await;
+    let copy_to = async |address| {
+        acme.owner.post(&ticket.subpath("comments"), json!({"body": "Hello", "cc": [address]})).await.is(201)
+    };
+    copy_to("kim@example.com").await;
+    let browser = app.signed_in_browser(&acme.owner).await;
+    let page = browser.get(PAGE).await;
+    copy_to("lee@example.com").await;
+
+    let saved = browser.submit(&page, "form:has([name=remove_participant])", &[]).await.is(200);
+
+    let lee = acme.owner.list("/api/v1/users?search=lee").await;
+    assert_eq!(json!(saved.attributes("[name=remove_participant]", "value")), column(&lee, "id"));
+}

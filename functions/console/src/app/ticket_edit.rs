@@ -6,7 +6,7 @@ use deskless_app::{Error, tickets};
 use deskless_domain::companies::config::CompanyConfig;
 use deskless_domain::conflict::Conflict;
 use deskless_domain::input::{Field, FieldError, Input, ValidationErrors};
-use deskless_domain::tickets::Status;
+use deskless_domain::tickets::{Participants, Status, Ticket};
 use deskless_domain::time::Time;
 use deskless_http::{HttpResult, Path};
 use futures::try_join;
@@ -19,6 +19,7 @@ use crate::ui::{custom_fields, humanize, tracking};
 
 /// How often a save is tried if the ticket keeps changing between the conflict check and the write.
 const MAX_SAVE_ATTEMPTS: usize = 5;
+pub const REMOVE_PARTICIPANT: &str = "remove_participant";
 
 pub fn routes() -> Routes {
     Routes::new()
@@ -72,7 +73,7 @@ async fn save(request: BrowserRequest, path: Path) -> HttpResult<FormRedirect> {
             snoozed_until: changed.nullable("snoozed_until"),
             requester_email: changed.field("requester_email"),
             requester_name: changed.optional("requester_name"),
-            participants: changed.list("participants", ','),
+            participants: remaining_participants(&changed, &thread.ticket),
             expected: Some(vec![thread.ticket.revision()]),
             ..TicketEdit::default()
         };
@@ -84,6 +85,13 @@ async fn save(request: BrowserRequest, path: Path) -> HttpResult<FormRedirect> {
         return Ok(after_change(&request, &locator, &message).await);
     }
     Err(Conflict::VersionMismatch.into())
+}
+
+/// The form names the person to remove, because an email may have added others since the page was shown.
+fn remaining_participants(form_data: &Params, ticket: &Ticket) -> Field<Participants> {
+    let Some(removed) = form_data.get(REMOVE_PARTICIPANT) else { return Field::default() };
+    let remaining = ticket.participants.iter().filter(|person| person.to_string() != removed);
+    Field::given("participants", Participants(remaining.map(|person| (*person).into()).collect()))
 }
 
 /// For the buttons that resolve, reopen or wait. They show no value that could be out of date, so unlike [`save`] this

@@ -9,6 +9,7 @@ use deskless_domain::identity::person::Person;
 use deskless_domain::tickets::rating::Rating;
 use deskless_domain::time::Time;
 
+use crate::app::ticket_edit::REMOVE_PARTICIPANT;
 use crate::app::{PageContext, ticket_controls};
 use crate::browser::BrowserRequest;
 use crate::ui::components::{self, SlaTimer};
@@ -68,14 +69,17 @@ fn participants<'a>(
     thread: &'a TicketPage,
     url: &str,
 ) -> Vec<(&'a PersonSummary, Form)> {
-    let all = &thread.ticket.participants;
     let with_remove_button = |person: &PersonId| {
-        let remaining: Vec<_> =
-            all.iter().filter(|other| *other != person).map(PersonId::to_string).collect();
         let remove = request.button(url, "Remove").button_class("link");
-        (thread.people.of(*person), remove.with_hidden("participants", remaining.join(",")))
+        (thread.people.of(*person), remove.with_hidden(REMOVE_PARTICIPANT, person))
     };
-    all.iter().map(with_remove_button).filter(|(summary, _)| !summary.is_guest).collect()
+    thread
+        .ticket
+        .participants
+        .iter()
+        .map(with_remove_button)
+        .filter(|(summary, _)| !summary.is_guest)
+        .collect()
 }
 
 fn history(thread: &TicketPage) -> Vec<TimelineEntry> {
