@@ -315,3 +315,16 @@ async fn removing_someone_from_cc_keeps_whoever_joined_meanwhile() {
     let lee = acme.owner.list("/api/v1/users?search=lee").await;
     assert_eq!(json!(saved.attributes("[name=remove_participant]", "value")), column(&lee, "id"));
 }
+
+#[tokio::test]
+async fn a_superuser_is_offered_no_merging_or_blocking_on_another_companys_ticket() {
+    let app = TestApp::start().await;
+    let (acme, root) = (app.create_company("acme").await, app.create_superuser().await);
+    root.post("/api/v1/companies", json!({"name": "Own"})).await.is(201);
+    let ticket = app.create_account("sam").await.create_ticket(&acme, "Help").await;
+    for (person, expected) in [(&acme.owner, 2), (&root, 0)] {
+        let page =
+            app.signed_in_browser(person).await.get(&format!("/app/tickets/{}", ticket.uuid)).await.is(200);
+        assert_eq!(page.texts("a[href^='/app/merge'], form[action*=blocked-senders]").len(), expected);
+    }
+}

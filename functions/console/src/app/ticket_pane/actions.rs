@@ -84,6 +84,8 @@ impl TicketActions {
             url,
             actions: Self { customer_link, ..Self::default() },
         };
+        // A superuser can open any company's ticket, but the pages to merge and to block act on their own company.
+        let is_own_company = page.layout.me().company == Some(ticket.company);
         builder.add_assigning(page.layout.me().id);
         if ticket.allow(Action::WorkTickets).is_ok() {
             if !ticket.status.is_finished() {
@@ -92,13 +94,17 @@ impl TicketActions {
             }
             builder.add_resolving();
             builder.add_marking_unread(list_url);
-            builder.add_merging();
+            if is_own_company {
+                builder.add_merging();
+            }
             builder.add_spam();
         }
         builder.add_reopening();
         builder.add_editing();
         builder.add_closing();
-        builder.add_blocking();
+        if is_own_company {
+            builder.add_blocking();
+        }
         builder.add_destructive();
         builder.actions
     }
