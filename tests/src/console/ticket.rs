@@ -328,3 +328,15 @@ async fn a_superuser_is_offered_no_merging_or_blocking_on_another_companys_ticke
         assert_eq!(page.texts("a[href^='/app/merge'], form[action*=blocked-senders]").len(), expected);
     }
 }
+
+#[tokio::test]
+async fn adding_a_tag_leaves_one_with_a_comma_whole() {
+    let app = TestApp::start().await;
+    let acme = app.create_company("acme").await;
+    let ticket = app.anon.create_ticket(&acme, "Help").await;
+    acme.owner.edit(&ticket, json!({"tags": ["Acme, Inc"]})).await;
+    let browser = app.signed_in_browser(&acme.owner).await;
+    let typed = format!("{}, vip", browser.get(PAGE).await.value("#details", "tags"));
+    browser.send_form(PAGE, "details", &[("tags", &typed)]).await.is(200);
+    assert_eq!(acme.owner.read(&ticket).await["tags"], json!(["Acme, Inc", "vip"]));
+}

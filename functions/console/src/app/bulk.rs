@@ -13,7 +13,7 @@ use super::ticket_controls::{UNCHANGED, tags_control, waiting_on_control};
 use super::{PageContext, macros, merge};
 use crate::browser::{BrowserRequest, FormRedirect, Params};
 use crate::routes::Routes;
-use crate::ui::{Control, Form};
+use crate::ui::{Control, Form, tags};
 
 /// The names of the controls under "Change".
 const CHANGES: [&str; 7] =
@@ -95,8 +95,8 @@ fn chosen_changes(form_data: &Params) -> TicketEdit {
         },
         status: form_data.optional("status"),
         waiting_on: or_none(form_data, "waiting_on"),
-        add_tags: form_data.list("add_tags", ','),
-        remove_tags: form_data.list("remove_tags", ','),
+        add_tags: tags::read(form_data, "add_tags"),
+        remove_tags: tags::read(form_data, "remove_tags"),
         ..TicketEdit::default()
     }
 }

@@ -19,8 +19,7 @@ pub fn waiting_on_control(name: &str) -> Control {
 }
 
 pub fn tags_control(name: &str, label: &str, tags: &[Tag]) -> Control {
-    let tags: Vec<_> = tags.iter().map(Tag::as_str).collect();
-    Control::text(name, label).value(tags.join(", ")).placeholder("Separated by commas")
+    Control::text(name, label).value(crate::ui::tags::join(tags)).placeholder("Separated by commas")
 }
 
 /// The controls of the side panel. Those that the caller may not change are disabled.

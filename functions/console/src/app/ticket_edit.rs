@@ -15,7 +15,7 @@ use super::{PageContext, ticket_controls};
 use crate::browser::{BrowserRequest, FormRedirect, Params};
 use crate::conversation::{self, held};
 use crate::routes::Routes;
-use crate::ui::{custom_fields, humanize, tracking};
+use crate::ui::{custom_fields, humanize, tags, tracking};
 
 /// How often a save is tried if the ticket keeps changing between the conflict check and the write.
 const MAX_SAVE_ATTEMPTS: usize = 5;
@@ -41,7 +41,7 @@ pub fn fields(form_data: &Params, config: &CompanyConfig) -> TicketFields {
         description: form_data.field("description"),
         priority: form_data.field("priority"),
         category: form_data.field("category"),
-        tags: form_data.list("tags", ','),
+        tags: tags::read(form_data, "tags"),
         issue_type: form_data.nullable("issue_type"),
         custom_fields: custom_fields::read(config, form_data),
         external_id: form_data.nullable("external_id"),

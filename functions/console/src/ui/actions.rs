@@ -6,6 +6,7 @@
 use deskless_domain::companies::config::CompanyConfig;
 use serde_json::{Map, Value};
 
+use super::tags;
 use crate::browser::Params;
 
 pub const PREFIX: &str = "actions.";
@@ -23,7 +24,7 @@ pub fn read(form_data: &Params, config: &CompanyConfig) -> Map<String, Value> {
         }
     }
     for name in ["add_tags", "remove_tags"] {
-        actions.insert(name.to_owned(), form_data.split(&format!("{PREFIX}{name}"), ',').into());
+        actions.insert(name.to_owned(), tags::split(form_data.text(&format!("{PREFIX}{name}"))).into());
     }
     actions.insert("custom_fields".to_owned(), custom_fields(form_data, config).into());
     actions

@@ -12,6 +12,7 @@ mod prose;
 mod qr_code;
 pub mod search_match;
 mod section_page;
+pub mod tags;
 mod timeline;
 pub mod tracking;
 
