@@ -121,3 +121,15 @@ async fn a_picker_reaches_any_of_over_300_staff_and_the_page_does_not_grow_with_
     assert!(!browser.get("/app/settings/departments").await.text("#main").contains("0 members"));
     assert!(browser.get("/app/settings/people").await.text("#main").contains("These are the first 300."));
 }
+
+#[tokio::test]
+async fn the_second_of_two_who_change_an_organizations_domains_is_told() {
+    let app = TestApp::start().await;
+    let owner = app.create_company("acme").await.owner;
+    let (id, _) = create_organization(&owner, "Globex", &[]).await;
+    let browser = app.signed_in_browser(&owner).await;
+    let page = browser.get(&format!("/app/organizations/{}", id.as_str().unwrap())).await;
+    browser.submit(&page, "#organization", &[("domains", "globex.example")]).await.is(200);
+    let refused = browser.submit(&page, "#organization", &[("domains", "other.example")]).await.is(422);
+    assert!(refused.text("#organization").contains("Someone else changed this meanwhile."));
+}

@@ -144,6 +144,7 @@ async fn create(request: BrowserRequest) -> HttpResult<FormRedirect> {
 async fn save(request: BrowserRequest, path: Path) -> HttpResult<FormRedirect> {
     let current = read(&request, &path).await?;
     let changed = tracking::changed_values(&request.form_data);
+    tracking::check_conflicts(&admin_controls(Some(&current)), &changed)?;
     let input = OrganizationInput {
         name: changed.field("name"),
         domains: domains(&changed),
