@@ -97,7 +97,7 @@ async fn each_button_of_a_ticket_does_what_it_says() {
     assert_eq!(helping.submit(&helping.get("/app/notifications").await, ".news form", &[]).await.url, PAGE);
     assert_eq!(helping.press("/app/notifications", "/read").await.text("#bell"), "Notifications");
     let left = helping.submit(&helping.get(PAGE).await, "#collaborators .inline", &[]).await;
-    assert!(left.url == "/app" && left.text("#toast").contains("no longer among yours"));
+    assert!(left.url == "/app" && left.text("#toast").contains("no longer see that ticket"));
     assert!(
         browser
             .get("/app/audit?ticket=%231")

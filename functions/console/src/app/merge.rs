@@ -66,7 +66,7 @@ async fn choose_page(request: &BrowserRequest, ticket: &Ticket) -> HttpResult<Se
     };
     let rows = found.into_iter().filter(|view| view.ticket.id != ticket.id).map(row);
     let (title, empty) = match search {
-        Some(_) => ("Search results", "No other ticket matches that is not closed."),
+        Some(_) => ("Search results", "No other ticket matches. Closed tickets are left out."),
         None => ("The same customer's open tickets", "They have no other."),
     };
     let controls = vec![Control::text("search", "Any other ticket").placeholder("A number or some words")];

@@ -98,7 +98,7 @@ async fn create(page: PageContext) -> HttpResult<FormRedirect> {
     let message = format!("Created ticket #{}.", ticket.number());
     Ok(match tickets::read(&request.context, &TicketRef::Id(ticket.id).into()).await {
         Err(Error::Denied(_)) => FormRedirect::to("/app")
-            .with_flash(format!("{message} It is not among yours, so no files were added.")),
+            .with_flash(format!("{message} You cannot see it, so no files were added.")),
         _ => FormRedirect::to(&url).with_flash(message).with_upload_url(format!("{url}/files")),
     })
 }

@@ -142,7 +142,7 @@ async fn mark_unread(request: BrowserRequest, path: Path) -> HttpResult<FormRedi
 async fn after_change(request: &BrowserRequest, locator: &TicketLocator, message: &str) -> FormRedirect {
     match tickets::read(&request.context, locator).await {
         Err(Error::Denied(_)) => {
-            FormRedirect::to("/app").with_flash(format!("{message} That ticket is no longer among yours."))
+            FormRedirect::to("/app").with_flash(format!("{message} You can no longer see that ticket."))
         }
         _ => request.redirect_back().with_flash(message),
     }

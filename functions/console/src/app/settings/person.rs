@@ -66,7 +66,7 @@ fn sign_in_sections(request: &BrowserRequest, person: &AuthorizedPerson, url: &s
     }
     if person.has_two_factor && may_control {
         let question = format!(
-            "Remove the second factor of {}? Be sure that it is they who asked.",
+            "Remove the second factor of {}? First make sure that the request came from them.",
             person.display_name()
         );
         let remove =
