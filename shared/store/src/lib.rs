@@ -48,7 +48,7 @@ pub use records::{
     ConfigCount, CountedTicket, CounterUpdate, MAX_QUEUE_ROWS, MailNameClaim, ObjectKey, QueueRows,
     RateLimit, RateLimitKey, TicketCounters, UnreadNotification, event_in, event_partition, keys, lists,
 };
-pub use reports::ReportItems;
+pub use reports::ReportGeneration;
 pub use search::{IndexUpdate, LegacyTerms, MergeLimits, MergeOutcome, StoredDocument, TicketSet};
 pub use table::Table;
 pub use ticket_contents::TicketContents;

@@ -37,7 +37,7 @@ pub(super) fn is_unseen(request: &BrowserRequest, thread: &TicketPage, comment: 
     let last_seen = form_data.nullable::<CommentId>(AFTER_COMMENT);
     let is_newer = last_seen.get().is_some_and(|last_seen| *last_seen < Some(comment.id));
     let is_own = comment.ticket == thread.ticket.id;
-    is_newer && is_own && comment.is_news_to(me, &thread.ticket) && !composer::is_note(form_data)
+    is_newer && is_own && comment.should_be_read_by(me, &thread.ticket) && !composer::is_note(form_data)
 }
 
 /// Holds the action if the last comment that its writer saw has been deleted since. The use case reports that as an

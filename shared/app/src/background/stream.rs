@@ -20,7 +20,7 @@ use futures::{StreamExt, join, stream};
 
 use super::{jobs, legacy_jobs};
 use crate::automation::assignment;
-use crate::context::{BatchCache, EventBatch, EventContext, ticket_of};
+use crate::context::{BatchCache, CompanyEvents, EventContext, ticket_of};
 use crate::integrations::webhooks;
 use crate::mail::outbound::should_queue_ticket_email;
 use crate::notifications::{notify, realtime};
@@ -183,7 +183,7 @@ impl BatchHandler<'_> {
 
     async fn count_and_index(&self, group: &TicketGroup<'_>, loader: BatchLoader<'_>) -> Result<()> {
         let mut batch =
-            EventBatch { worker: self.worker, company: group.company, events: Vec::new(), loader };
+            CompanyEvents { worker: self.worker, company: group.company, events: Vec::new(), loader };
         for (ticket, events) in &group.tickets {
             batch.events.extend(events.iter().map(|(_, event)| (*ticket, *event)));
         }

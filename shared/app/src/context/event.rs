@@ -29,7 +29,7 @@ pub(crate) struct EventContext<'a> {
 /// Events on tickets of one company. It is for the side effects that depend only on a ticket's current state, and so
 /// run once for many events.
 #[derive(Clone)]
-pub(crate) struct EventBatch<'a> {
+pub(crate) struct CompanyEvents<'a> {
     pub worker: &'a Worker,
     pub company: CompanyId,
     pub events: Vec<(TicketId, &'a Event)>,

@@ -15,5 +15,5 @@ pub use request::RequestContext;
 pub(crate) use unit_of_work::{UnitOfWork, retry_on_conflict};
 
 pub(crate) use event::{
-    BatchCache, EventBatch, EventContext, MAX_EFFECT_RETRIES, TICKETS_AT_ONCE, ticket_of,
+    BatchCache, CompanyEvents, EventContext, MAX_EFFECT_RETRIES, TICKETS_AT_ONCE, ticket_of,
 };

@@ -7,10 +7,10 @@ use deskless_domain::events::{Event, EventKind, FieldName};
 use deskless_domain::id::{CompanyId, TicketId};
 use deskless_domain::reports::{History, Reply, TicketFacts};
 use deskless_domain::tickets::Ticket;
-use deskless_store::{Backoff, BatchLoader, CountedTicket, CounterUpdate, ReportItems, keys, lists};
+use deskless_store::{Backoff, BatchLoader, CountedTicket, CounterUpdate, ReportGeneration, keys, lists};
 use futures::{StreamExt, TryStreamExt, stream, try_join};
 
-use crate::context::{EventBatch, EventContext, MAX_EFFECT_RETRIES, TICKETS_AT_ONCE};
+use crate::context::{CompanyEvents, EventContext, MAX_EFFECT_RETRIES, TICKETS_AT_ONCE};
 use crate::{Result, Worker};
 
 /// The stream makes at most this many roll-ups in a row, so that it does not delay the events behind it.
@@ -23,7 +23,7 @@ pub(crate) fn prefetch(context: &mut EventContext) {
 }
 
 /// Counts each of the events' tickets once.
-pub(crate) async fn on_events(batch: EventBatch<'_>) -> Result<()> {
+pub(crate) async fn on_events(batch: CompanyEvents<'_>) -> Result<()> {
     let tickets = batch.events.iter().filter(|(_, event)| changes_counters(event)).map(|(ticket, _)| *ticket);
     count_tickets(batch.worker, batch.loader, batch.company, &tickets.collect()).await
 }
@@ -90,7 +90,7 @@ async fn try_counting(
     worker.table.update_counters(worker.system, updates).await?;
     if turns.contains(&true) {
         let generation = company.counter_generation;
-        roll_up(worker, ReportItems { company_number: company.id.number(), generation }).await?;
+        roll_up(worker, ReportGeneration { company_number: company.id.number(), generation }).await?;
     }
     Ok(())
 }
@@ -143,7 +143,7 @@ fn is_turn_to_roll_up(worker: &Worker, counted: &CountedTicket) -> bool {
     (counted.id.number() + counted.ticket.map_or(0, Ticket::revision)).is_multiple_of(interval)
 }
 
-async fn roll_up(worker: &Worker, items: ReportItems) -> Result<()> {
+async fn roll_up(worker: &Worker, items: ReportGeneration) -> Result<()> {
     let min_rows = worker.max_pending_report_rows;
     for _ in 0..MAX_ROLL_UPS {
         match worker.table.roll_up_reports(worker.system, items, min_rows).await {

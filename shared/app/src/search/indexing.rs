@@ -15,7 +15,7 @@ use futures::{StreamExt, TryStreamExt, stream, try_join};
 
 use super::contents::{merged_contents, searched_comments, searched_files};
 use super::merging;
-use crate::context::{EventBatch, EventContext, MAX_EFFECT_RETRIES, TICKETS_AT_ONCE};
+use crate::context::{CompanyEvents, EventContext, MAX_EFFECT_RETRIES, TICKETS_AT_ONCE};
 use crate::{Result, Worker};
 
 const SEARCHED_FIELDS: [FieldName; 7] = [
@@ -85,8 +85,8 @@ pub(crate) fn prefetch_for(
 }
 
 /// Indexes each of the events' tickets once.
-pub(crate) async fn on_events(batch: EventBatch<'_>) -> Result<()> {
-    let EventBatch { worker, loader, company, events } = batch;
+pub(crate) async fn on_events(batch: CompanyEvents<'_>) -> Result<()> {
+    let CompanyEvents { worker, loader, company, events } = batch;
     let mut triggers = BTreeMap::new();
     let mut survivors = BTreeSet::new();
     let mut has_deleted_text = false;

@@ -21,7 +21,7 @@ pub(super) async fn has_unseen_messages(
     let Some(last_seen_id) = errors.optional(last_seen) else { return Ok(false) };
     let summarize = |comment| {
         let comment = ticket.open::<Comment>(Some(comment)).ok()?;
-        Some((comment.id, comment.is_news_to(author, ticket)))
+        Some((comment.id, comment.should_be_read_by(author, ticket)))
     };
     let list = lists::comments_from(ticket.id, ticket.is_staff_view(), last_seen_id);
     let comments = work.table.all_mapped(&list, summarize).await?;

@@ -38,7 +38,7 @@ choice! {
 
 impl QuarantineReason {
     /// Whether a trusted sender's email is accepted despite this reason. Email that may be forged or harmful never is.
-    pub fn yields_to_trust(self) -> bool {
+    pub fn is_waived_for_trusted_sender(self) -> bool {
         self.is_automatic_answer() || matches!(self, Self::Automatic | Self::Spam)
     }
 
@@ -91,6 +91,6 @@ impl QuarantinedMail {
     /// The address in `From`. `None` if the email would be quarantined even from a trusted sender.
     pub fn trustable_sender(&self) -> Option<Email> {
         let address = self.from.rsplit('<').next()?.trim_end_matches('>');
-        Email::parse(address).ok().filter(|_| self.reason.yields_to_trust())
+        Email::parse(address).ok().filter(|_| self.reason.is_waived_for_trusted_sender())
     }
 }

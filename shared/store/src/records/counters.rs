@@ -23,7 +23,7 @@ use super::{company_of, tenant};
 use crate::condition::Condition;
 use crate::encoding::{encode, integer, number, string, text};
 use crate::item::{Item, PrimaryKey};
-use crate::{FORMAT, Key, Record, ReportItems, Result, Table, packed};
+use crate::{FORMAT, Key, Record, ReportGeneration, Result, Table, packed};
 
 /// Counters are sharded, because two concurrent updates to one shard conflict.
 const SHARDS: u64 = 16;
@@ -181,7 +181,7 @@ impl Table {
         let TicketCounters { ticket: first, generation, .. } = updates[0].after;
         let old_facts: Vec<_> = updates.iter().filter_map(|update| update.before()?.facts.as_ref()).collect();
         let new_facts: Vec<_> = updates.iter().filter_map(|update| update.after.facts.as_ref()).collect();
-        let report_items = ReportItems { company_number: first.company_number(), generation };
+        let report_items = ReportGeneration { company_number: first.company_number(), generation };
         let mut actions = self.pending_row_actions(report_items, &old_facts, &new_facts)?;
 
         let pk = partition(first.company_number(), first.number() % SHARDS);

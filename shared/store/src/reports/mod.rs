@@ -31,7 +31,7 @@ const AGGREGATE_TYPE: &str = "report_aggregate";
 
 /// The items of one generation of a company's reports.
 #[derive(Debug, Clone, Copy, Serialize, Deserialize)]
-pub struct ReportItems {
+pub struct ReportGeneration {
     pub company_number: u64,
     pub generation: u32,
 }
@@ -52,7 +52,7 @@ struct AggregateItem {
 /// Every roll-up raises this record's version. The version guards all aggregates, which have none of their own.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 struct RollUpRecord {
-    items: ReportItems,
+    items: ReportGeneration,
     version: u64,
     #[serde(skip)]
     source: SourceItem,
@@ -77,7 +77,7 @@ pub(crate) fn partition(company_number: u64) -> String {
     format!("{}#REPORTS", tenant(company_number))
 }
 
-impl ReportItems {
+impl ReportGeneration {
     fn key(self, rest: &str) -> PrimaryKey {
         PrimaryKey { pk: partition(self.company_number), sk: format!("{}#{rest}", self.generation) }
     }
@@ -106,7 +106,7 @@ impl Table {
     /// The writes of the pending rows that turn tickets' facts from `before` into `after`.
     pub(crate) fn pending_row_actions(
         &self,
-        items: ReportItems,
+        items: ReportGeneration,
         before: &[&TicketFacts],
         after: &[&TicketFacts],
     ) -> Result<Vec<TransactWriteItem>> {
@@ -120,13 +120,13 @@ impl Table {
         TicketFacts::difference(before, after, FACTS_IN_ROW).into_iter().map(put).collect()
     }
 
-    async fn roll_up_record(&self, items: ReportItems) -> Result<RollUpRecord> {
+    async fn roll_up_record(&self, items: ReportGeneration) -> Result<RollUpRecord> {
         let first = || RollUpRecord { items, version: 0, source: SourceItem::default(), added: Vec::new() };
         Ok(self.loader().get(items.roll_up()).await?.unwrap_or_else(first))
     }
 
     /// The pending rows, oldest first. They include those that the last roll-up has added and not deleted yet.
-    async fn pending_rows(&self, items: ReportItems) -> Result<Vec<PendingRow>> {
+    async fn pending_rows(&self, items: ReportGeneration) -> Result<Vec<PendingRow>> {
         let found = self.items_between(items.pending(Uuid::nil()), items.pending(Uuid::max())).await?;
         found.into_iter().filter_map(|item| decode_fields(PENDING_TYPE, &item).transpose()).collect()
     }

@@ -5,7 +5,7 @@ use deskless_domain::reports::{Aggregate, AggregateKey, Aggregates, DayRange, Pe
 use futures::future::try_join_all;
 use futures::try_join;
 
-use super::{ReportItems, decode_aggregate};
+use super::{ReportGeneration, decode_aggregate};
 use crate::encoding::text;
 use crate::retry::Retries;
 use crate::{Result, Table};
@@ -14,7 +14,7 @@ impl Table {
     /// Takes three round trips. It reads again if a roll-up commits meanwhile, since rows could then count twice or
     /// not at all.
     pub async fn report(&self, access: &ReportAccess, generation: u32, range: DayRange) -> Result<Report> {
-        let items = ReportItems { company_number: access.company().number(), generation };
+        let items = ReportGeneration { company_number: access.company().number(), generation };
         let mut retries = Retries::new();
         loop {
             let before = self.roll_up_record(items).await?;
@@ -34,7 +34,7 @@ impl Table {
     /// The aggregates of the days in `range`, and of all years until its end.
     async fn aggregates_of(
         &self,
-        items: ReportItems,
+        items: ReportGeneration,
         scope: Scope,
         range: DayRange,
     ) -> Result<Vec<(AggregateKey, Aggregate)>> {

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use deskless_auth::policy::SystemAccess;
 use deskless_domain::reports::{Aggregate, AggregateKey, Aggregates};
 
-use super::{AGGREGATE_TYPE, AggregateItem, PendingRow, ReportItems, RollUpRecord, decode_aggregate};
+use super::{AGGREGATE_TYPE, AggregateItem, PendingRow, ReportGeneration, RollUpRecord, decode_aggregate};
 use crate::condition::Condition;
 use crate::encoding::{base_item, encode};
 use crate::{Result, Table};
@@ -21,7 +21,7 @@ impl Table {
     pub async fn roll_up_reports(
         &self,
         _: SystemAccess,
-        items: ReportItems,
+        items: ReportGeneration,
         min_rows: usize,
     ) -> Result<usize> {
         // The record is read first. If it is unchanged at the commit, so is all that was read after it.
@@ -43,7 +43,11 @@ impl Table {
         Ok(remaining.len())
     }
 
-    async fn load_aggregates(&self, items: ReportItems, keys: BTreeSet<AggregateKey>) -> Result<Aggregates> {
+    async fn load_aggregates(
+        &self,
+        items: ReportGeneration,
+        keys: BTreeSet<AggregateKey>,
+    ) -> Result<Aggregates> {
         let mut stored =
             self.fetch(&keys.iter().map(|key| items.aggregate(*key)).collect::<Vec<_>>()).await?;
         let mut aggregates = Aggregates::default();
@@ -78,7 +82,7 @@ impl Table {
         self.send_transaction(actions).await
     }
 
-    async fn delete_pending_rows(&self, items: ReportItems, rows: &[PendingRow]) -> Result<()> {
+    async fn delete_pending_rows(&self, items: ReportGeneration, rows: &[PendingRow]) -> Result<()> {
         self.remove(&rows.iter().map(|row| items.pending(row.id)).collect::<Vec<_>>()).await
     }
 }

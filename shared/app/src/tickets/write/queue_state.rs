@@ -52,7 +52,7 @@ impl TicketChange {
         };
         let ticket = &self.after;
         if let Some(former) = self.former_resolution() {
-            state.name_last_message(&former);
+            state.set_last_comment(&former);
         }
         let comments = self.comment.iter().map(|(comment, _)| comment).chain(&self.imported_comments);
         let resolution = Message::of_resolution(ticket).filter(|_| self.has_new_resolution());
@@ -61,7 +61,7 @@ impl TicketChange {
             comments.filter_map(|comment| Message::of_comment(comment, ticket)).chain(resolution),
         );
         if let Some(merged) = &self.absorbed {
-            state.absorb(merged, grant.actor().person());
+            state.merge(merged, grant.actor().person());
         }
         if ticket.status.is_finished() {
             state.needs_reply_since = None;

@@ -145,7 +145,7 @@ impl Comment {
     }
 
     /// Whether `writer` should read this before they answer. Their own comments and automatic mail do not count.
-    pub fn is_news_to(&self, writer: PersonId, ticket: &Ticket) -> bool {
+    pub fn should_be_read_by(&self, writer: PersonId, ticket: &Ticket) -> bool {
         self.author != writer && !self.was_resolution && self.sender(ticket) != Sender::Automatic
     }
 

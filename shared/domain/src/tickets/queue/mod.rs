@@ -132,14 +132,14 @@ impl QueueState {
     }
 
     /// Sets `last_comment` to `comment` if that is the last message. Use this when a resolution becomes a comment.
-    pub fn name_last_message(&mut self, comment: &Comment) {
+    pub fn set_last_comment(&mut self, comment: &Comment) {
         if comment.created_at == self.last_message_at {
             self.last_comment = Some(CommentRef { id: comment.id, visibility: comment.visibility });
         }
     }
 
     /// Takes over the state of a ticket that is merged into this one. Its messages are new to everyone else.
-    pub fn absorb(&mut self, merged: &Self, merged_by: Option<PersonId>) {
+    pub fn merge(&mut self, merged: &Self, merged_by: Option<PersonId>) {
         self.add_merged_messages(Some(merged.last_message_at), merged.needs_reply_since);
         self.read_by = merged_by.map(PersonId::number).into_iter().collect();
     }

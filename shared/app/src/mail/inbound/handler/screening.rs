@@ -40,7 +40,7 @@ impl InboundMessage<'_> {
         if !reasons.is_empty() && self.is_trusted().await? {
             // A trusted sender's out-of-office reply still must not reopen a ticket.
             reasons.retain(|reason| {
-                !reason.yields_to_trust() || (ticket.is_some() && reason.is_automatic_answer())
+                !reason.is_waived_for_trusted_sender() || (ticket.is_some() && reason.is_automatic_answer())
             });
         }
         Ok(reasons.first().copied().map_or(Screening::Accepted, Screening::Suspect))
