@@ -173,7 +173,7 @@ test("what is typed after a click on a form goes into it, and runs no shortcut",
     [
       "/app/tickets/1",
       page.getByRole("link", { name: "Edit", exact: true }),
-      page.locator("#revise textarea"),
+      page.locator("#edit-comment textarea"),
     ],
     ["/app/tickets/1", page.locator("#composer .tabs").getByText("Note"), message(page)],
     ["/app/tickets/1", page.getByRole("link", { name: "New ticket" }), page.getByLabel("Customer's email")],

@@ -260,7 +260,7 @@ test("markup typed into every field stays text", async ({ open }) => {
     await isText("#details");
   }
   for (const [button, form] of [
-    ["Edit ticket…", "#wording"],
+    ["Edit ticket…", "#edit-ticket"],
     ["Resolve with a message…", "#resolved"],
   ]) {
     await ticketAction(page, button);

@@ -92,7 +92,7 @@ async fn an_empty_inbox_says_what_to_do_and_a_bad_filter_what_is_wrong() {
     let app = TestApp::start().await;
     let browser = app.signed_in_browser(&app.create_account("sam").await).await;
     assert!(browser.get("/app/").await.text(".empty").contains("Create a help desk"));
-    let page = browser.send_form("/app/found", "found", &[("name", "Acme")]).await;
+    let page = browser.send_form("/app/found", "new-company", &[("name", "Acme")]).await;
     assert!(page.text(".empty").contains(&format!("{}/help/acme", app.stack.url)));
     assert!(
         app.proxy.cost_of(browser.get("/app?tag=x")).await.round_trips <= 3,

@@ -298,7 +298,7 @@ async fn a_help_desk_created_from_a_browser_with_an_unknown_time_zone_uses_utc()
     let app = TestApp::start().await;
     let sam = app.create_account("sam").await;
     let typed = [("name", "Acme"), ("browser_time_zone", "Nowhere/Land")];
-    app.signed_in_browser(&sam).await.send_form("/app/found", "found", &typed).await.is(200);
+    app.signed_in_browser(&sam).await.send_form("/app/found", "new-company", &typed).await.is(200);
     assert_has(
         &sam.get("/api/v1/companies/acme").await.is(200),
         json!({"agent_scope": "all", "agents_assign": true, "time_zone": "UTC"}),

@@ -26,7 +26,7 @@ async fn saving_changes_only_what_was_typed_and_a_conflict_is_shown_by_its_field
         (app.anon.create_ticket_with(&acme, odd.clone()).await, app.signed_in_browser(&acme.owner).await);
     let page = browser.get(PAGE).await;
     acme.owner.patch(&ticket.v1_path, json!({"priority": "urgent", "category": "Theirs"})).await.is(200);
-    browser.submit(&page, "#wording", &[("external_id", "X-1")]).await.is(200);
+    browser.submit(&page, "#edit-ticket", &[("external_id", "X-1")]).await.is(200);
     browser.submit(&page, "#details", &[("custom_fields.paid", "true")]).await.is(200);
     let saved = acme.owner.get(&ticket.v1_path).await.is(200);
     assert_has(&saved, odd);
@@ -74,7 +74,7 @@ async fn each_button_of_a_ticket_does_what_it_says() {
     }
     let edit = browser.get(PAGE).await.attributes("a[href*=edit]", "href");
     assert_eq!(
-        browser.send_form(&edit[0], "revise", &[("body", "Twice")]).await.texts(".staff .prose"),
+        browser.send_form(&edit[0], "edit-comment", &[("body", "Twice")]).await.texts(".staff .prose"),
         ["Twice"]
     );
     assert!(browser.submit(&browser.get(PAGE).await, ".staff .inline", &[]).await.texts(".staff").is_empty());
@@ -94,7 +94,10 @@ async fn each_button_of_a_ticket_does_what_it_says() {
     app.settle().await;
     let helping = app.signed_in_browser(&helper).await;
     assert!(helping.get("/app").await.text("#bell").contains("unread"));
-    assert_eq!(helping.submit(&helping.get("/app/notifications").await, ".news form", &[]).await.url, PAGE);
+    assert_eq!(
+        helping.submit(&helping.get("/app/notifications").await, ".notification-list form", &[]).await.url,
+        PAGE
+    );
     assert_eq!(helping.press("/app/notifications", "/read").await.text("#bell"), "Notifications");
     let left = helping.submit(&helping.get(PAGE).await, "#collaborators .inline", &[]).await;
     assert!(left.url == "/app" && left.text("#toast").contains("no longer see that ticket"));

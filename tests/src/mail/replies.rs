@@ -30,7 +30,7 @@ async fn a_markdown_reply_is_formatted_and_a_text_reply_is_not() {
     assert!(mail.html.contains(r#"<div dir="auto">جهاز X2 جاهز"#), "{}", mail.html);
 
     let edit = browser.get(PAGE).await.attributes("a[href*='edit=']", "href").remove(0);
-    browser.send_form(&edit, "revise", &[("body", "**Edited**")]).await.is(200);
+    browser.send_form(&edit, "edit-comment", &[("body", "**Edited**")]).await.is(200);
     let portal = app.browser().get(&format!("/help/acme/tickets/{}", ticket.public_id)).await;
     assert_eq!(portal.texts("div.prose strong"), ["Edited"]);
 }
@@ -87,7 +87,7 @@ async fn staff_are_told_who_wrote_about_what_and_which_status_was_set() {
     assert!(text.starts_with("maya changed the status to in progress."), "{text}");
     let page = app.signed_in_browser(&acme.owner).await.get("/app/notifications").await;
     assert_eq!(
-        page.texts(".news button bdi"),
+        page.texts(".notification-list button bdi"),
         ["maya changed the status to in progress", "New ticket from Sam Lee"]
     );
 }

@@ -84,7 +84,7 @@ async fn releasing_can_trust_the_sender_but_never_for_a_virus_a_forgery_or_our_o
         release_latest().await.is(422);
     }
     let page = browser.get("/app/settings/mail").await;
-    let warnings = page.attributes("form[action$='/release'][data-ask]", "data-ask");
+    let warnings = page.attributes("form[action$='/release'][data-confirm]", "data-confirm");
     assert!(warnings.len() == 1 && warnings[0].contains("virus"), "{warnings:?}");
     assert_eq!(
         post("eve@evil.example", "X-Spam-Flag: YES\nReply-To: alerts@monitor.example").await["reason"],

@@ -22,7 +22,7 @@ async fn the_portal_and_customers_mail_have_the_logo_a_readable_colour_and_the_w
 
     let page = app.browser().get("/help/acme").await;
     assert_eq!(page.attributes(".brand img", "src"), [&*logo_url]);
-    assert_eq!(page.text(".sheet > header .hint"), welcome);
+    assert_eq!(page.text(".page-content > header .hint"), welcome);
     let sheet = page.attributes("[rel=stylesheet]", "href").pop().unwrap();
     assert!(app.anon.get(&sheet).await.text().contains("--solid: #7a7a00"));
 

@@ -110,7 +110,7 @@ document.addEventListener("submit", (event) => {
   const button = event.submitter;
   if (!form || button?.matches("[formmethod=dialog]") || event.defaultPrevented) return;
   if (form.ariaBusy || form.matches("[data-autosave]")) return event.preventDefault();
-  if (form.dataset.ask && !confirm(form.dataset.ask)) return event.preventDefault();
+  if (form.dataset.confirm && !confirm(form.dataset.confirm)) return event.preventDefault();
   for (const { value } of queryAll("[name=forget]", HTMLInputElement, form)) clearDrafts(value);
   if (!form.closest("[data-swap], [data-files]")) return;
   event.preventDefault();

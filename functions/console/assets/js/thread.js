@@ -59,7 +59,7 @@ document.addEventListener("page", () => {
   dismiss();
   showNewest(takeNewMessages().at(-1));
   // A message that is being edited.
-  document.getElementById("revise")?.scrollIntoView({ block: "nearest" });
+  document.getElementById("edit-comment")?.scrollIntoView({ block: "nearest" });
 });
 
 document.addEventListener("refresh", () => {

@@ -44,7 +44,7 @@ pub fn fields(form_data: &Params, name: &'static str) -> CompanyFields {
 }
 
 async fn page(page: PageContext) -> Response {
-    let form = page.request.form("found", PATH, "Create help desk", controls("name"));
+    let form = page.request.form("new-company", PATH, "Create help desk", controls("name"));
     let content =
         SectionPage::new("Create a help desk", "You become its owner, and leave any other company.");
     page.render_sections(content.with_sections([Section::default().with(form)]))

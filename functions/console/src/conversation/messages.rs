@@ -235,7 +235,7 @@ impl EntryBuilder<'_> {
         let action = format!("{}/comments/{id}", self.url);
         if self.may_edit(comment.author) && request.query.text("edit") == id {
             let body = Control::textarea("body", "Text", 5).value(&comment.body).required().autofocus();
-            let form = request.form("revise", action, "Save", vec![body]);
+            let form = request.form("edit-comment", action, "Save", vec![body]);
             entry.body = form.with_cancel_link(request.query.without("edit").to_url(self.url)).into();
         } else if self.may_edit(comment.author) {
             entry.edit = Some(request.url_with_param("edit", &id));

@@ -221,7 +221,7 @@ impl ActionsBuilder<'_> {
         let is_staff = self.ticket.is_staff_view();
         if is_staff || !self.ticket.is_closed() {
             let controls = ticket_controls::edit_dialog_controls(self.ticket);
-            let form = self.request.tracked_form("wording", self.url, "Save", controls);
+            let form = self.request.tracked_form("edit-ticket", self.url, "Save", controls);
             let dialog = Dialog { title: "Edit ticket", lead: Html::default(), warns_of_draft: false, form };
             let opener = self.add_dialog("Edit ticket…", "", dialog);
             self.add_button_or_menu_item(!is_staff, opener);
