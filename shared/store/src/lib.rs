@@ -37,7 +37,6 @@ mod transaction;
 mod unknown_attributes;
 
 pub use bucket::{Bucket, Upload};
-pub use deskless_aws::Backoff;
 pub use encoding::{FORMAT, stored_format};
 pub use error::{Error, Result};
 pub use item::{ClaimOwner, Key, Record};

@@ -91,11 +91,9 @@ fn may_need_assignee(details: &NewEvent) -> bool {
 
 /// Whether an agent may have fewer unfinished tickets after the event.
 fn may_lower_load(details: &NewEvent) -> bool {
-    let is_finished =
-        details.status_change().is_some_and(|(from, to)| !from.is_finished() && to.is_finished());
     let is_removed = matches!(details.kind, EventKind::TicketDeleted | EventKind::TicketMarkedSpam);
     let had_assignee = details.change(FieldName::Assignee).is_some_and(|change| !change.from.is_null());
-    had_assignee || ((is_finished || is_removed) && details.audience.assignee.is_some())
+    had_assignee || ((details.finishes_ticket() || is_removed) && details.audience.assignee.is_some())
 }
 
 /// The event's ticket and its department, or `None` if the ticket needs no new assignee. So most events do not read

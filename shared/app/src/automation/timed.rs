@@ -9,12 +9,10 @@ use deskless_domain::tickets::Ticket;
 use deskless_store::keys;
 use futures::{StreamExt, TryStreamExt, stream};
 
-use crate::context::retry_on_conflict;
+use crate::context::{TICKETS_AT_ONCE, retry_on_conflict};
 use crate::tickets::automation_context::{load_context, load_rules, references_of};
 use crate::tickets::write;
 use crate::{Result, Worker};
-
-const TICKETS_AT_ONCE: usize = 8;
 
 /// Does what is due for the ticket, and stores when it is due next. The ticket records each rule in the same
 /// transaction as its effects, so each runs once.

@@ -11,7 +11,7 @@ use crate::Worker;
 
 /// How many times a side effect is retried after a conflict with another worker.
 pub(crate) const MAX_EFFECT_RETRIES: u32 = 8;
-/// How many tickets' conversations are read concurrently. This bounds the memory that they take.
+/// How many tickets are worked on concurrently. This bounds the memory that their conversations take.
 pub(crate) const TICKETS_AT_ONCE: usize = 8;
 
 /// One event on a ticket, as the stream delivers it. Each side effect gets a clone.

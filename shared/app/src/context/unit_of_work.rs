@@ -19,6 +19,7 @@
 use deskless_auth::api_key::ApiKeyToken;
 use deskless_auth::policy::{AccessDenied, Action, CompanyAccess, Grant, Protected, Rank};
 use deskless_auth::{Caller, Unauthenticated};
+use deskless_aws::Backoff;
 use deskless_domain::companies::Company;
 use deskless_domain::conflict::Conflict;
 use deskless_domain::events::NewEvent;
@@ -27,7 +28,7 @@ use deskless_domain::id::IdRef;
 use deskless_domain::identity::person::Person;
 use deskless_domain::input::{Field, FieldError, ValidationErrors};
 use deskless_domain::time::Time;
-use deskless_store::{Backoff, BatchLoader, Table, Transaction, keys};
+use deskless_store::{BatchLoader, Table, Transaction, keys};
 
 use super::authentication::{authenticate, prefetch_caller};
 use super::request::RequestContext;

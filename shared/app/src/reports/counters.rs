@@ -2,12 +2,13 @@
 
 use std::collections::BTreeSet;
 
+use deskless_aws::Backoff;
 use deskless_domain::companies::Company;
 use deskless_domain::events::{Event, EventKind, FieldName};
 use deskless_domain::id::{CompanyId, TicketId};
 use deskless_domain::reports::{History, Reply, TicketFacts};
 use deskless_domain::tickets::Ticket;
-use deskless_store::{Backoff, BatchLoader, CountedTicket, CounterUpdate, ReportGeneration, keys, lists};
+use deskless_store::{BatchLoader, CountedTicket, CounterUpdate, ReportGeneration, keys, lists};
 use futures::{StreamExt, TryStreamExt, stream, try_join};
 
 use crate::context::{CompanyEvents, EventContext, MAX_EFFECT_RETRIES, TICKETS_AT_ONCE};

@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use deskless_aws::Backoff;
 use deskless_domain::companies::Company;
 use deskless_domain::events::{EventKind, FieldChange, FieldName, NewEvent};
 use deskless_domain::id::{CompanyId, PersonId, TicketId};
@@ -10,7 +11,7 @@ use deskless_domain::input::Input;
 use deskless_domain::search::SearchDocument;
 use deskless_domain::tickets::Ticket;
 use deskless_domain::tickets::conversation::{Attachment, Comment, CommentBody, Visibility};
-use deskless_store::{Backoff, BatchLoader, IndexUpdate, StoredDocument, keys};
+use deskless_store::{BatchLoader, IndexUpdate, StoredDocument, keys};
 use futures::{StreamExt, TryStreamExt, stream, try_join};
 
 use super::contents::{merged_contents, searched_comments, searched_files};

@@ -15,9 +15,8 @@ use futures::{StreamExt, TryStreamExt, stream};
 
 use super::contacts::ContactCache;
 use super::ticket_match::TicketMatch;
+use crate::context::TICKETS_AT_ONCE;
 use crate::{Error, Result};
-
-const TICKETS_AT_ONCE: usize = 8;
 
 #[derive(Clone, Copy)]
 pub(super) struct Mode {

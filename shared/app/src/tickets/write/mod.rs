@@ -54,7 +54,7 @@ pub(crate) struct TicketChange {
     /// The requester, if the same transaction creates or changes them.
     new_requester: Option<Person>,
     /// The queue state of a ticket that is merged into this one.
-    absorbed: Option<QueueState>,
+    merged_queue_state: Option<QueueState>,
     /// Set by [`stage`], if any rule did something.
     rule_effects: Option<RuleEffects>,
 }
@@ -174,7 +174,7 @@ impl TicketChange {
             cause: Cause::Request,
             is_quiet: false,
             new_requester: None,
-            absorbed: None,
+            merged_queue_state: None,
             rule_effects: None,
         }
     }
@@ -205,7 +205,7 @@ impl TicketChange {
 
     /// Makes the ticket need the reply that `merged` needed.
     pub fn absorbing(self, merged: &Ticket) -> Self {
-        Self { absorbed: Some(merged.queue_state()), ..self }
+        Self { merged_queue_state: Some(merged.queue_state()), ..self }
     }
 
     /// Shows rules the requester as this transaction leaves them.

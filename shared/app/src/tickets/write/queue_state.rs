@@ -60,7 +60,7 @@ impl TicketChange {
             ticket,
             comments.filter_map(|comment| Message::of_comment(comment, ticket)).chain(resolution),
         );
-        if let Some(merged) = &self.absorbed {
+        if let Some(merged) = &self.merged_queue_state {
             state.merge(merged, grant.actor().person());
         }
         if ticket.status.is_finished() {
