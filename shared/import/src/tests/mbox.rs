@@ -102,3 +102,14 @@ fn sent_mail_alone_is_named_as_such_and_belongs_to_its_recipients() {
     );
     assert!(read.preview.notes[0].contains("mostly sent mail"));
 }
+
+#[test]
+fn a_deleted_copy_never_takes_the_place_of_the_live_message() {
+    let live = message(1, IDA, DESK, "Kettle", "\nIt drips");
+    let deleted = message(1, IDA, DESK, "Kettle", "X-Mozilla-Status: 0008\n\nIt drips");
+    let deleted_later = deleted.replace("01:00:00", "02:00:00");
+    for mbox in [format!("{deleted}{live}"), format!("{live}{deleted}"), format!("{live}{deleted_later}")] {
+        let read = read(&mbox);
+        assert_eq!((read.column("external_id"), read.report.failed), (json!(["1@x"]), 0), "{mbox}");
+    }
+}

@@ -17,8 +17,10 @@ pub fn of_thread(line: u64, thread: &Thread, mut mails: Vec<ParsedMail>) -> Row 
     let Some((first, first_attachments)) = messages.next() else { return Row::new(line, Ok(Vec::new())) };
     let requester = people(first).find(|person| person.email.normalized() == thread.requester);
     let comments = messages.map(|(mail, attachments)| comment(mail, attachments, thread, first));
+    // Of two rows with the same id the later one is taken, and that must not be a discarded copy.
+    let id = (!thread.is_discarded).then(|| first.message_id.as_ref().unwrap_or(&first.digest));
     let members = [
-        ("id", json!(first.message_id.as_ref().unwrap_or(&first.digest))),
+        ("id", json!(id)),
         ("title", json!(without_prefixes(&first.subject))),
         ("description", json!(text(first))),
         ("requester_email", json!(requester.map(|person| &person.email))),

@@ -74,7 +74,8 @@ impl Envelope {
 
 /// Returns the threads, oldest first. A message that the mailbox holds twice counts once.
 pub fn group(mut envelopes: Vec<Envelope>) -> Vec<Thread> {
-    envelopes.sort_by_key(|envelope| envelope.position.date);
+    // The first copy of a message is kept, so a live copy must come before a discarded one.
+    envelopes.sort_by_key(|envelope| (envelope.position.date, envelope.is_discarded));
     let mut index = ThreadIndex { own: own_address(&envelopes), ..ThreadIndex::default() };
     let mut seen = HashSet::new();
     for envelope in envelopes {
