@@ -4,6 +4,7 @@ use super::table::{self, Cell};
 use super::tree::{Element, Node, Tag};
 use super::writer::{Gap, Writer};
 use super::{Rendered, link};
+use crate::limits::MAX_PART_TEXT_BYTES;
 
 /// This is the line that Outlook itself writes for `<hr>` above a quoted message.
 const RULE: &str = "________________________________";
@@ -16,11 +17,14 @@ pub fn render(root: &Element, show_image: &mut dyn FnMut(&str) -> Option<String>
         show_image,
         links: Vec::new(),
         has_data_table: false,
+        has_cut_table: false,
         is_preformatted: false,
     };
     renderer.children(root);
-    let Renderer { writer, links, has_data_table, .. } = renderer;
-    Rendered { text: writer.finish(), links, has_data_table, is_partial: false }
+    let Renderer { writer, links, has_data_table, has_cut_table, .. } = renderer;
+    // The length of a full text already shows that it was cut.
+    let is_partial = has_cut_table && !writer.is_full();
+    Rendered { text: writer.finish(), links, has_data_table, is_partial }
 }
 
 struct Renderer<'a> {
@@ -28,6 +32,7 @@ struct Renderer<'a> {
     show_image: &'a mut dyn FnMut(&str) -> Option<String>,
     links: Vec<String>,
     has_data_table: bool,
+    has_cut_table: bool,
     is_preformatted: bool,
 }
 
@@ -158,15 +163,24 @@ impl Renderer<'_> {
         if !table::may_hold_data(element) {
             return None;
         }
-        let rows = table::rows(element).into_iter();
-        let rows = rows.map(|nodes| nodes.into_iter().map(|node| self.cell(node)).collect()).collect();
-        table::lines(element, rows)
+        let mut room = MAX_PART_TEXT_BYTES;
+        let mut rows: Vec<Vec<Cell>> = Vec::new();
+        for nodes in table::rows(element) {
+            rows.push(nodes.into_iter().map(|node| self.cell(node, &mut room)).collect());
+        }
+        let lines = table::lines(element, rows)?;
+        self.has_cut_table |= room == 0;
+        Some(lines)
     }
 
-    fn cell(&mut self, node: &Node) -> Cell {
+    /// All cells of a table are held at once, so they share `room`. Once it is used up, they stay empty.
+    fn cell(&mut self, node: &Node, room: &mut usize) -> Cell {
         let page = std::mem::take(&mut self.writer);
-        self.node(node);
+        if *room > 0 {
+            self.node(node);
+        }
         let cell = std::mem::replace(&mut self.writer, page);
+        *room = room.saturating_sub(cell.position());
         Cell::new(node, cell.finish().trim().to_owned())
     }
 }

@@ -114,12 +114,12 @@ fn holds_data(table: &Element, rows: &[Vec<Cell>]) -> bool {
 
 /// A cell that spans columns is followed by empty ones, so that the next stays in its column.
 fn join(row: &[Cell], separator: &str) -> String {
-    let mut texts = Vec::new();
-    for (index, cell) in row.iter().enumerate() {
-        texts.push(one_line(&cell.text));
-        if index + 1 < row.len() {
-            texts.resize(texts.len() + cell.columns - 1, String::new());
-        }
+    let mut line = String::new();
+    let mut previous_columns = 0;
+    for cell in row {
+        line += &separator.repeat(previous_columns);
+        line += &one_line(&cell.text);
+        previous_columns = cell.columns;
     }
-    texts.join(separator)
+    line
 }

@@ -113,6 +113,21 @@ fn text_inside_very_deep_nesting_is_kept() {
     );
 }
 
+#[test]
+fn the_cells_of_a_table_share_one_limit() {
+    let cell = format!("<td>x{}", "<img src=a>".repeat(128));
+    let html = format!("<table border=1><tr>{}", cell.repeat(20));
+    let rendered = super::to_text(&html, &mut |_| Some("i".repeat(1000)));
+    assert_eq!(rendered.text.matches('x').count(), 2);
+}
+
+#[test]
+fn a_table_that_is_cut_is_partial_even_if_its_text_is_short() {
+    let html = format!("<table border=1><tr><td>a<td><pre>b{}c</pre><td>d</table>", " ".repeat(140_000));
+    let rendered = super::to_text(&html, &mut |_| None);
+    assert_eq!((&*rendered.text, rendered.is_partial), ("a | b c |", true));
+}
+
 const TAGS: &[&str] = &[
     "<table border=1>",
     "</table>",
