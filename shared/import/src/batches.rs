@@ -25,6 +25,8 @@ use crate::ticket::{Comment, FileContent, Ticket, TicketReader};
 const BATCH_BYTES: usize = 900_000;
 /// Rows that are not imported take no room in a request, but their problems take memory.
 const ROWS_PER_BATCH: usize = 1000;
+/// Each part of a ticket repeats its fields, and all of its parts are in memory at once.
+const MAX_REPEATED_BYTES: usize = 16 * 1024 * 1024;
 
 /// A ticket with as many of its comments as fit in one request.
 pub struct Part {
@@ -121,11 +123,8 @@ impl Plan {
         }
         let ticket =
             TicketReader { plan: self, cells: &content.cells, fields: &fields, files, problems }.read();
-        let parts = split(ticket, ids);
-        if parts.iter().any(|part| part.ticket.to_string().len() > BATCH_BYTES) {
-            problems.add(Severity::Error, "The ticket is larger than a request may be.", "");
-        }
-        if problems.has(Severity::Error) { Vec::new() } else { parts }
+        let parts = split(ticket, ids).inspect_err(|message| problems.add(Severity::Error, message, ""));
+        if problems.has(Severity::Error) { Vec::new() } else { parts.unwrap_or_default() }
     }
 
     fn reason_to_leave_out(
@@ -166,19 +165,23 @@ impl Plan {
     }
 }
 
-/// Returns one copy of the ticket for each chunk of comments that fits in a request.
-fn split(ticket: Ticket, ids: Ids) -> Vec<Part> {
+/// Returns one copy of the ticket for each chunk of comments that fits in a request, or the reason why the ticket
+/// cannot be sent.
+fn split(ticket: Ticket, ids: Ids) -> Result<Vec<Part>, &'static str> {
     let mut fields = json!(ticket);
     fields["external_id"] = ids.external_id.into();
     fields["row_id"] = ids.row_id.into();
     fields["former_ids"] = ids.former_ids.into();
     fields["comment_count"] = ticket.comments.len().into();
-    let room = BATCH_BYTES
-        .saturating_sub(fields.to_string().len() + json!(ticket.attachments).to_string().len() + 100);
+    let field_bytes = fields.to_string().len();
+    let room = BATCH_BYTES.saturating_sub(field_bytes + json!(ticket.attachments).to_string().len() + 100);
 
     let mut parts = Vec::new();
     let mut offset = 0;
     while parts.is_empty() || offset < ticket.comments.len() {
+        if parts.len() * field_bytes > MAX_REPEATED_BYTES {
+            return Err("The ticket's fields are too large to be sent with so many comments.");
+        }
         let own_files = if offset == 0 { &ticket.attachments[..] } else { &[] };
         let comments = first_chunk(&ticket.comments[offset..], room);
         let files = own_files.iter().chain(comments.iter().flat_map(|comment| &comment.attachments));
@@ -187,10 +190,13 @@ fn split(ticket: Ticket, ids: Ids) -> Vec<Part> {
         part.ticket["comment_offset"] = offset.into();
         part.ticket["attachments"] = json!(own_files);
         part.ticket["comments"] = json!(comments);
+        if part.ticket.to_string().len() > BATCH_BYTES {
+            return Err("The ticket is larger than a request may be.");
+        }
         parts.push(part);
         offset += comments.len();
     }
-    parts
+    Ok(parts)
 }
 
 fn first_chunk(comments: &[Comment], room: usize) -> &[Comment] {

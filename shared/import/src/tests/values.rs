@@ -143,3 +143,13 @@ fn a_row_of_sums_is_skipped_and_a_ticket_called_total_is_not() {
     let read = read("id,title,status\n1,A,open\n,Total,\nTotal,,2\n");
     assert_eq!((read.column("title"), read.count_of("sums")), (json!(["A", "Total"]), 1));
 }
+
+#[test]
+fn a_ticket_whose_fields_leave_no_room_for_its_comments_is_refused() {
+    for (label_bytes, cause) in [(1_000_000, "larger than a request"), (890_000, "so many comments")] {
+        let (label, comments) = ("x".repeat(label_bytes), vec!["a"; 2000]);
+        let large = json!({"title": "A", "field_definitions": [{"label": label}], "comments": comments});
+        let read = read(json!([large, {"title": "B"}]));
+        assert_eq!((read.column("title"), read.count_of(cause)), (json!(["B"]), 1), "{cause}");
+    }
+}
