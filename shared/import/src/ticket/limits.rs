@@ -148,5 +148,20 @@ fn split_off_overflow(text: &mut String, problems: &mut RowProblems) -> Option<S
     problems.warn("A text is too long for one message, and goes on in a further comment.", "");
     let limit = text.floor_char_boundary(LONG_TEXT_BYTES);
     let line_end = text[..limit].rfind('\n').filter(|end| *end > LONG_TEXT_BYTES - 1000);
-    Some(text.split_off(line_end.map_or(limit, |end| end + 1)))
+    let rest = text.split_off(line_end.map_or(limit, |end| end + 1));
+    // Otherwise each piece of a long text would keep the memory of all that follows it.
+    text.shrink_to_fit();
+    Some(rest)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_piece_of_a_long_text_holds_no_memory_for_the_rest() {
+        let mut text = "a".repeat(10 * LONG_TEXT_BYTES);
+        let rest = split_off_overflow(&mut text, &mut RowProblems::default()).unwrap();
+        assert_eq!((text.capacity(), rest.len()), (LONG_TEXT_BYTES, 9 * LONG_TEXT_BYTES));
+    }
 }
