@@ -4,6 +4,7 @@ mod csv;
 mod encoding;
 mod json;
 mod mbox;
+mod name_limits;
 mod sheets;
 mod table;
 mod workbook;

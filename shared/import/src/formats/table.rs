@@ -3,8 +3,10 @@
 use std::cmp::Reverse;
 
 use deskless_domain::spreadsheet;
+use deskless_domain::text::shorten;
 use unicode_normalization::UnicodeNormalization;
 
+use super::name_limits::{self, MAX_NAME_BYTES};
 use super::{ColumnNames, Row};
 
 /// The header must be within this many rows of the top.
@@ -32,7 +34,7 @@ impl Header {
     /// The best of a table's first rows.
     pub fn find(rows: impl IntoIterator<Item = Vec<String>>, known: &dyn ColumnNames) -> Option<Self> {
         let candidate = |(index, cells): (usize, Vec<String>)| {
-            let names: Vec<_> = cells.iter().map(|name| name.trim().to_owned()).collect();
+            let names: Vec<_> = cells.iter().map(|cell| column_name(cell)).collect();
             let known_names = names.iter().filter(|name| known.is_known(name)).count();
             let filled_cells = names.iter().filter(|name| known_names == 0 && !name.is_empty()).count();
             let has_text_column = names.iter().any(|name| known.is_text(name));
@@ -59,8 +61,14 @@ impl Header {
             ));
         }
         let named = self.names.iter().zip(cells).filter(|(name, _)| !name.is_empty());
-        Some(Row::new(line, Ok(named.map(|(name, cell)| (name.clone(), clean(cell).into())).collect())))
+        let members = named.map(|(name, cell)| (name.clone(), clean(cell).into())).collect();
+        Some(Row::new(line, name_limits::check(members)))
     }
+}
+
+/// Only so much of a name that is too long is kept that its rows are still refused.
+fn column_name(cell: &str) -> String {
+    shorten(cell.trim(), MAX_NAME_BYTES + 1).into_owned()
 }
 
 fn clean(cell: &str) -> String {

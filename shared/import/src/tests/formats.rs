@@ -2,7 +2,7 @@ use std::io::{Cursor, Write};
 
 use deskless_domain::integrations::import::preview::OptionName;
 use proptest::prelude::*;
-use serde_json::json;
+use serde_json::{Value, json};
 use zip::write::SimpleFileOptions;
 
 use super::{Settings, assert_has, read, refusal, try_read};
@@ -68,6 +68,33 @@ fn what_holds_no_tickets_is_refused_with_its_cause() {
         assert!(refusal(file).message.contains(cause), "{file}");
     }
     assert_eq!(refusal("id,name,email\n1,Ida,ida@example.com\n").option, Some(OptionName::Columns));
+}
+
+#[test]
+fn a_row_whose_names_are_too_long_is_refused_and_costs_no_other_row() {
+    let object = |name_bytes: usize, count: usize| {
+        let members: Value = (0..count).map(|n| (n.to_string(), 0)).collect();
+        Value::from_iter([("n".repeat(name_bytes), members)])
+    };
+    let long = object(1000, 1);
+    for (comments, cause) in [
+        (json!([long]), "longer than 1000 bytes"),
+        (json!(format!(" [{long}]")), "longer than 1000 bytes"),
+        (long, "longer than 1000 bytes"),
+        (object(900, 20_000), "add up to more than"),
+    ] {
+        let read = read(json!([{"title": "A", "comments": comments}, {"title": "B"}]));
+        assert_eq!((read.column("title"), read.report.failed), (json!(["B"]), 1));
+        assert!(read.report.problems[0].examples[0].detail.contains(cause), "{cause}");
+    }
+}
+
+#[test]
+fn a_header_may_have_a_name_of_1000_bytes() {
+    for (name_bytes, created, failed) in [(1000, 1, 0), (1001, 0, 1), (100_000, 0, 1)] {
+        let report = read(format!("title,{}\nA,a\n", "n".repeat(name_bytes))).report;
+        assert_eq!((report.created, report.failed), (created, failed), "{name_bytes}");
+    }
 }
 
 fn workbook(sheets: &[&str], padding: usize) -> Vec<u8> {

@@ -8,8 +8,10 @@ mod scanner;
 
 use std::io::{BufRead, Read};
 
+use deskless_domain::text::shorten;
 use serde_json::{Map, Value};
 
+use super::name_limits::{self, MAX_NAME_BYTES};
 use super::{ColumnNames, MAX_ROW_BYTES, Row, TextFile, Visitor};
 use crate::cells::{is_among, normalize};
 use crate::error::Result;
@@ -164,7 +166,8 @@ impl JsonReader<'_> {
             Shape::Other => false,
         };
         if holds_rows {
-            self.read_value(scanner, &name, depth)
+            // Each row gets a copy of its list's name.
+            self.read_value(scanner, &shorten(&name, MAX_NAME_BYTES), depth)
         } else {
             Ok(scanner.take_value().map(drop)?)
         }
@@ -205,7 +208,8 @@ impl JsonReader<'_> {
     }
 
     fn emit(&mut self, line: u64, list: &str, object: Result<Map<String, Value>, String>) -> Result<()> {
-        let members = object.map(|object| with_ticket_unwrapped(object).into_iter().collect());
+        let members =
+            object.and_then(|object| name_limits::check(with_ticket_unwrapped(object).into_iter().collect()));
         (self.visit)(Row { list: list.to_owned(), ..Row::new(line, members) })
     }
 }
