@@ -53,6 +53,14 @@ fn a_broken_or_missing_part_of_json_is_named_and_costs_no_other_row() {
 }
 
 #[test]
+fn an_object_whose_last_value_is_missing_ends_at_its_bracket() {
+    for broken in [r#"{"a":}"b":"#, r#"{"a":]"b":"#] {
+        let read = read(broken.repeat(5000) + r#"{"title": "A"}"#);
+        assert_eq!((read.column("title"), read.report.failed), (json!(["A"]), 10_000), "{broken}");
+    }
+}
+
+#[test]
 fn what_holds_no_tickets_is_refused_with_its_cause() {
     let comments = json!([{"id": 5, "ticket_id": 1, "private": true, "body": "Staff only"}]).to_string();
     let github_comments = json!([{"id": 5, "issue_url": "x", "body": "Same here"}]).to_string();

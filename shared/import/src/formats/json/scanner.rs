@@ -60,7 +60,8 @@ impl<R: Read> Scanner<R> {
             let quoted = &self.buffer[self.consumed + offset..self.consumed + name_end];
             let name = String::from_utf8_lossy(quoted).trim_matches('"').to_owned();
             let value = self.after_separators(name_end)?;
-            let is_last = is_enough(&name);
+            // A bracket in place of a value ends the object. To look past it would scan the rows that follow.
+            let is_last = is_enough(&name) || matches!(self.byte_at(value)?, Some(b'}' | b']'));
             members.push(Member { name, shape: self.peek_shape(value)? });
             let Some(value_end) = self.value_end(value, LOOKAHEAD_BYTES)?.filter(|_| !is_last) else { break };
             offset = self.after_separators(value_end)?;
