@@ -83,9 +83,24 @@ fn may_be_quoted_in_note(entries: &[Entry], index: usize) -> bool {
 /// HTML stands between `[code]` and `[/code]`.
 fn without_markup(body: &str) -> String {
     let mut parts = body.split("[code]");
-    let start = parts.next().unwrap_or_default().to_owned();
-    parts.fold(start, |text, part| match part.split_once("[/code]") {
-        Some((markup, rest)) => format!("{text}{}{rest}", html::to_text_if_tagged(markup)),
-        None => format!("{text}[code]{part}"),
-    })
+    let mut text = parts.next().unwrap_or_default().to_owned();
+    for part in parts {
+        match part.split_once("[/code]") {
+            Some((markup, rest)) => text.extend([html::to_text_if_tagged(markup).as_str(), rest]),
+            None => text.extend(["[code]", part]),
+        }
+    }
+    text
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn any_number_of_unclosed_code_marks_stays_as_text() {
+        let marks = "[code]".repeat(500_000);
+        let text = without_markup(&format!("a{marks}[code]<b>b</b>[/code]c"));
+        assert_eq!(text.strip_prefix(&format!("a{marks}")), Some("bc"));
+    }
 }
