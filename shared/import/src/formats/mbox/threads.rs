@@ -1,5 +1,6 @@
 //! Groups a mailbox's messages into threads, and works out who the customer of each is.
 
+use std::collections::hash_map::Entry;
 use std::collections::{HashMap, HashSet};
 
 use deskless_domain::handle::Handle;
@@ -34,6 +35,8 @@ pub struct Thread {
     pub is_discarded: bool,
     /// Everyone who has written or been written to, but for the mailbox itself.
     people: HashSet<String>,
+    /// The message ids that it mentions. Each has the number of threads that mentioned it earlier.
+    id_ranks: HashMap<String, usize>,
 }
 
 /// A web form names the customer in `Reply-To`, and a mailing list in a header of its own.
@@ -88,36 +91,59 @@ pub fn group(mut envelopes: Vec<Envelope>) -> Vec<Thread> {
     index.threads
 }
 
-/// The threads so far. The two maps hold positions in `threads`.
+/// The threads so far. The maps hold positions in `threads`.
 #[derive(Default)]
 struct ThreadIndex {
     /// The mailbox's own address.
     own: String,
     threads: Vec<Thread>,
     by_id: HashMap<String, Vec<usize>>,
-    by_subject: HashMap<String, Vec<usize>>,
+    by_person: HashMap<String, Vec<usize>>,
+    /// For each subject, the latest thread of each requester.
+    by_subject: HashMap<String, HashMap<String, usize>>,
 }
 
 impl ThreadIndex {
     fn add(&mut self, envelope: Envelope) {
         let found = self.find_by_id(&envelope).or_else(|| self.find_by_subject(&envelope));
         let index = found.unwrap_or_else(|| self.start_thread(&envelope));
+        let thread = &mut self.threads[index];
         for id in envelope.thread_ids() {
-            let indexes = self.by_id.entry(id.clone()).or_default();
-            if !indexes.contains(&index) {
+            if let Entry::Vacant(rank) = thread.id_ranks.entry(id.clone()) {
+                let indexes = self.by_id.entry(id.clone()).or_default();
+                rank.insert(indexes.len());
                 indexes.push(index);
             }
         }
-        let others = envelope.people().filter(|address| **address != self.own);
-        self.threads[index].people.extend(others.cloned());
-        self.threads[index].messages.push(envelope.position);
+        for address in envelope.people() {
+            if *address != self.own && thread.people.insert(address.clone()) {
+                self.by_person.entry(address.clone()).or_default().push(index);
+            }
+        }
+        thread.messages.push(envelope.position);
     }
 
     /// Two strangers who answer the same newsletter refer to the same message, but must not share a ticket.
     fn find_by_id(&self, envelope: &Envelope) -> Option<usize> {
-        let mut candidates = envelope.thread_ids().filter_map(|id| self.by_id.get(id)).flatten().copied();
-        candidates
-            .find(|index| envelope.from == self.own || self.threads[*index].shares_a_person_with(envelope))
+        envelope.thread_ids().find_map(|id| {
+            let with_id = self.by_id.get(id)?;
+            if envelope.from == self.own {
+                return with_id.first().copied();
+            }
+            let rank = envelope.people().filter_map(|address| self.first_rank(id, address)).min()?;
+            Some(with_id[rank])
+        })
+    }
+
+    /// The rank of the first thread that mentioned `id` and includes `address`. Either of them can be in very many
+    /// threads, so the shorter list is searched.
+    fn first_rank(&self, id: &str, address: &str) -> Option<usize> {
+        let (with_id, with_person) = (self.by_id.get(id)?, self.by_person.get(address)?);
+        if with_id.len() <= with_person.len() {
+            with_id.iter().position(|index| self.threads[*index].people.contains(address))
+        } else {
+            with_person.iter().filter_map(|index| self.threads[*index].id_ranks.get(id)).min().copied()
+        }
     }
 
     /// A reply joins the latest thread with its subject whose requester wrote it or was sent it.
@@ -125,16 +151,17 @@ impl ThreadIndex {
         if !envelope.is_reply || envelope.is_discarded {
             return None;
         }
-        let mut latest_first = self.by_subject.get(&envelope.subject)?.iter().rev().copied();
-        latest_first.find(|index| envelope.people().any(|address| *address == self.threads[*index].requester))
+        let by_requester = self.by_subject.get(&envelope.subject)?;
+        envelope.people().filter_map(|address| by_requester.get(address)).max().copied()
     }
 
     fn start_thread(&mut self, first: &Envelope) -> usize {
         let index = self.threads.len();
-        self.threads.push(Thread::started_by(first, &self.own));
+        let thread = Thread::started_by(first, &self.own);
         if !first.is_discarded {
-            self.by_subject.entry(first.subject.clone()).or_default().push(index);
+            self.by_subject.entry(first.subject.clone()).or_default().insert(thread.requester.clone(), index);
         }
+        self.threads.push(thread);
         index
     }
 }
@@ -182,10 +209,52 @@ impl Thread {
             is_outbound: addressee.is_some(),
             is_discarded: first.is_discarded,
             people: HashSet::new(),
+            id_ranks: HashMap::new(),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const DESK: &str = "desk";
+
+    fn reply(from: &str, subject: &str, references: &[&str]) -> Envelope {
+        Envelope {
+            position: Position { file: 0, line: 0, bytes: 0..0, date: None },
+            id: None,
+            references: references.iter().map(ToString::to_string).collect(),
+            subject: subject.to_owned(),
+            is_reply: true,
+            from: from.to_owned(),
+            recipients: vec![DESK.to_owned()],
+            is_discarded: false,
         }
     }
 
-    fn shares_a_person_with(&self, envelope: &Envelope) -> bool {
-        envelope.people().any(|address| self.people.contains(address))
+    fn thread_lengths(envelopes: impl IntoIterator<Item = Envelope>) -> Vec<usize> {
+        let mut index = ThreadIndex { own: DESK.to_owned(), ..ThreadIndex::default() };
+        envelopes.into_iter().for_each(|envelope| index.add(envelope));
+        index.threads.iter().map(|thread| thread.messages.len()).collect()
+    }
+
+    #[test]
+    fn each_of_many_strangers_who_answer_one_newsletter_has_a_thread() {
+        const SENDERS: usize = 30_000;
+        let answers = |references: &'static [&'static str]| {
+            (0..SENDERS).map(move |sender| reply(&sender.to_string(), "news", references))
+        };
+        let lengths = thread_lengths(answers(&["news"]).chain(answers(&["news"])).chain(answers(&[])));
+        assert_eq!(lengths, vec![3; SENDERS]);
+    }
+
+    #[test]
+    fn a_reply_joins_the_thread_that_first_mentioned_its_reference() {
+        let to_both =
+            Envelope { recipients: vec!["ida".to_owned(), "tom".to_owned()], ..reply("ana", "c", &["news"]) };
+        let envelopes =
+            [reply("ida", "a", &[]), reply("tom", "b", &["news"]), reply("ida", "a", &["news"]), to_both];
+        assert_eq!(thread_lengths(envelopes), [2, 2]);
     }
 }
