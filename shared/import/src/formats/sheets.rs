@@ -15,6 +15,8 @@ pub struct Sheet {
     pub name: String,
     pub is_visible: bool,
     pub header: Header,
+    /// The position of each of the header's columns. Column A is 0.
+    pub positions: Vec<usize>,
 }
 
 /// Returns the sheet with the best header and those that are like it, and then the rest.

@@ -1,6 +1,6 @@
 //! Reads the rows of an Excel workbook (.xlsx), cell by cell.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 use std::fs::File;
 use std::hash::{BuildHasher, RandomState};
 use std::io::{self, BufReader, Read};
@@ -8,8 +8,10 @@ use std::path::{Path, PathBuf};
 
 use calamine::{DataRef, Reader, SheetType, SheetVisible, Xlsx};
 use deskless_domain::integrations::import::preview::ImportError;
+use deskless_domain::text::shorten;
 use zip::ZipArchive;
 
+use super::name_limits::MAX_NAME_BYTES;
 use super::sheets::{self, Sheet};
 use super::table::{Header, PREAMBLE_ROWS};
 use super::{ColumnNames, MAX_ROW_BYTES, Row, Visitor};
@@ -21,8 +23,22 @@ const MAX_UNPACKED_MIB: u64 = 200;
 const MIB: u64 = 1024 * 1024;
 /// Excel's own limit.
 const MAX_COLUMNS: usize = 16_384;
+/// Any number of cells can refer to one shared text, and each of them makes a copy of it.
+const MAX_TEXT_MIB: u64 = 200;
+/// The header of every sheet is held in memory.
+const MAX_SHEETS: usize = 1000;
+/// The header's names are copied for every row.
+const MAX_HEADER_KIB: usize = 256;
 
-type OpenWorkbook = Xlsx<BufReader<File>>;
+/// The cells of a row that hold anything, by the position of their column.
+type FilledCells = BTreeMap<usize, String>;
+
+/// One pass over a workbook.
+struct OpenWorkbook {
+    xlsx: Xlsx<BufReader<File>>,
+    /// How much text the cells have held so far.
+    text_bytes: u64,
+}
 
 pub struct Workbook {
     path: PathBuf,
@@ -38,6 +54,7 @@ impl Workbook {
         if sheets.is_empty() {
             return Err(ImportError::new("it is empty"));
         }
+        sheets.iter().try_for_each(|sheet| check_header(&sheet.header))?;
         Ok(Self { path: path.to_owned(), sheets, left_out })
     }
 
@@ -58,17 +75,18 @@ impl Workbook {
         let mut workbook = open(&self.path)?;
         let hasher = RandomState::new();
         let mut first_sheets = HashMap::new();
-        for (index, Sheet { name, header, .. }) in self.sheets.iter().enumerate() {
-            let section = (self.sheets.len() > 1).then(|| format!("sheet {name}"));
+        for (index, Sheet { name, header, positions, .. }) in self.sheets.iter().enumerate() {
+            let section = (self.sheets.len() > 1).then(|| format!("sheet {}", shorten(name, MAX_NAME_BYTES)));
+            let width = positions.last().map_or(0, |last| last + 1);
             let mut rows_read = 0;
             read_sheet(&mut workbook, name, &mut |line, mut cells| {
                 rows_read += 1;
                 // Remarks beside the table belong to no column.
-                cells.resize(header.names.len(), String::new());
-                let first_sheet = *first_sheets.entry(hasher.hash_one(&cells)).or_insert(index);
-                let row = header
-                    .row(line, cells.iter().map(String::as_str))
-                    .filter(|_| rows_read > header.index + 1 && first_sheet == index);
+                cells.retain(|position, _| *position < width);
+                let first_sheet = *first_sheets.entry(hasher.hash_one((width, &cells))).or_insert(index);
+                let texts = positions.iter().map(|position| cells.get(position).map_or("", String::as_str));
+                let row =
+                    header.row(line, texts).filter(|_| rows_read > header.index + 1 && first_sheet == index);
                 row.map_or(Ok(()), |row| visit(Row { section: section.clone(), ..row }))
             })?;
         }
@@ -77,17 +95,21 @@ impl Workbook {
 }
 
 fn open(path: &Path) -> Result<OpenWorkbook, ImportError> {
-    OpenWorkbook::new(BufReader::new(File::open(path)?)).map_err(damaged)
+    let xlsx = Xlsx::new(BufReader::new(File::open(path)?)).map_err(damaged)?;
+    Ok(OpenWorkbook { xlsx, text_bytes: 0 })
 }
 
 fn filled_sheets(workbook: &mut OpenWorkbook, known: &dyn ColumnNames) -> Result<Vec<Sheet>, ImportError> {
+    let all = workbook.xlsx.sheets_metadata().to_vec();
+    if all.len() > MAX_SHEETS {
+        let message = format!("the workbook has more than {MAX_SHEETS} sheets; save the tickets as CSV");
+        return Err(ImportError::new(message));
+    }
     let mut sheets = Vec::new();
-    for sheet in
-        workbook.sheets_metadata().to_vec().into_iter().filter(|sheet| sheet.typ == SheetType::WorkSheet)
-    {
-        let header = find_header(workbook, &sheet.name, known)?;
+    for sheet in all.into_iter().filter(|sheet| sheet.typ == SheetType::WorkSheet) {
+        let Some((header, positions)) = find_header(workbook, &sheet.name, known)? else { continue };
         let is_visible = sheet.visible == SheetVisible::Visible;
-        sheets.extend(header.map(|header| Sheet { name: sheet.name, is_visible, header }));
+        sheets.push(Sheet { name: sheet.name, is_visible, header, positions });
     }
     Ok(sheets)
 }
@@ -121,35 +143,52 @@ fn check(path: &Path) -> Result<(), ImportError> {
     Ok(())
 }
 
+fn check_header(header: &Header) -> Result<(), ImportError> {
+    let bytes: usize = header.names.iter().map(String::len).sum();
+    if bytes > MAX_HEADER_KIB * 1024 {
+        return Err(ImportError::new(format!("a sheet's header is larger than {MAX_HEADER_KIB} KiB")));
+    }
+    Ok(())
+}
+
 fn damaged(error: impl ToString) -> ImportError {
     ImportError::new(format!("the workbook is damaged: {}", error.to_string()))
 }
 
+/// Returns the header, and the position of each of its columns.
 fn find_header(
     workbook: &mut OpenWorkbook,
     sheet: &str,
     known: &dyn ColumnNames,
-) -> Result<Option<Header>, ImportError> {
-    let mut rows = Vec::new();
+) -> Result<Option<(Header, Vec<usize>)>, ImportError> {
+    let mut rows: Vec<FilledCells> = Vec::new();
     Stop::into_result(read_sheet(workbook, sheet, &mut |_, cells| {
         rows.push(cells);
         if rows.len() < PREAMBLE_ROWS { Ok(()) } else { Err(Stop::Requested) }
     }))?;
-    Ok(Header::find(rows, known))
+    let texts = rows.iter().map(|cells| cells.values().cloned().collect::<Vec<_>>());
+    let Some(header) = Header::find(texts, known) else { return Ok(None) };
+    let positions = rows[header.index].keys().copied().collect();
+    Ok(Some((header, positions)))
 }
 
 /// Passes each row that holds anything to `visit`, with its number.
 fn read_sheet(
     workbook: &mut OpenWorkbook,
     sheet: &str,
-    visit: &mut dyn FnMut(u64, Vec<String>) -> Result<()>,
+    visit: &mut dyn FnMut(u64, FilledCells) -> Result<()>,
 ) -> Result<()> {
-    let mut reader = workbook.worksheet_cells_reader(sheet).map_err(damaged)?;
-    let (mut line, mut cells, mut bytes) = (0, Vec::new(), 0);
+    let mut reader = workbook.xlsx.worksheet_cells_reader(sheet).map_err(damaged)?;
+    let (mut line, mut cells, mut bytes) = (0, FilledCells::new(), 0);
     while let Some(cell) = reader.next_cell().map_err(damaged)? {
         let (row, column) = cell.get_position();
         let (row, column) = (u64::from(row) + 1, column as usize);
         let text = to_text(cell.get_value());
+        workbook.text_bytes += text.len() as u64;
+        if workbook.text_bytes > MAX_TEXT_MIB * MIB {
+            let message = format!("its cells hold more than {MAX_TEXT_MIB} MiB of text; save it as CSV");
+            return Err(Stop::failed(message));
+        }
         if text.is_empty() || column >= MAX_COLUMNS {
             continue;
         }
@@ -162,8 +201,7 @@ fn read_sheet(
         if bytes > MAX_ROW_BYTES {
             return Err(Stop::failed(format!("row {line} is larger than {MAX_ROW_BYTES} bytes")));
         }
-        cells.resize(cells.len().max(column + 1), String::new());
-        cells[column] = text;
+        cells.insert(column, text);
     }
     if cells.is_empty() { Ok(()) } else { visit(line, cells) }
 }

@@ -135,6 +135,7 @@ fn workbook_with_names(sheets: &[(&str, &str)], padding: usize) -> Vec<u8> {
         "xl/styles.xml",
         r#"<styleSheet><cellXfs><xf numFmtId="0"/><xf numFmtId="22"/></cellXfs></styleSheet>"#.to_owned(),
     );
+    add("xl/sharedStrings.xml", format!("<sst><si><t>{}</t></si></sst>", "x".repeat(100_000)));
     add("padding", " ".repeat(padding));
     for (n, (_, rows)) in (1..).zip(sheets) {
         add(
@@ -210,6 +211,44 @@ fn every_sheet_of_tickets_is_read_and_the_others_are_named() {
     let read = try_read(&[&file], Settings::default()).unwrap();
     assert_eq!(read.column("title"), json!(["A", "B", "C"]));
     assert!(read.preview.notes[0].ends_with("left out: S3."), "{:?}", read.preview.notes);
+}
+
+#[test]
+fn only_the_columns_that_a_sheets_header_names_are_read() {
+    let row = |n: u32, first: &str, last: &str| {
+        format!("<row>{}{}</row>", text_cell(&format!("A{n}"), first), text_cell(&format!("XFD{n}"), last))
+    };
+    let remarks: String =
+        (3..3000).map(|n| format!("<row>{}</row>", text_cell(&format!("XFC{n}"), "Hm"))).collect();
+    let table = [row(1, "Subject", "Description"), row(2, "Lamp", "Dark"), remarks].concat();
+    let read = try_read(&[&workbook(&[&table], 0)], Settings::default()).unwrap();
+    assert_eq!((read.column("description"), read.report.rows), (json!(["Dark"]), 1));
+}
+
+/// A row with a cell that refers to the workbook's shared text of 100 KB.
+fn row_with_shared_text(n: u32) -> String {
+    format!(r#"<row><c r="B{n}" t="s"><v>0</v></c></row>"#)
+}
+
+#[test]
+fn a_long_text_on_a_sheet_that_is_left_out_costs_no_ticket() {
+    let file = workbook(&[&row_with_shared_text(1), &sheet(&[&["Subject"], &["A"]])], 0);
+    assert_eq!(try_read(&[&file], Settings::default()).unwrap().column("title"), json!(["A"]));
+}
+
+#[test]
+fn a_small_workbook_that_would_take_much_memory_is_refused_with_its_cause() {
+    let shared_texts: String = (2..2200).map(row_with_shared_text).collect();
+    let repeating = sheet(&[&["Subject"]]) + &shared_texts;
+    let long_name = format!(r#"<c t="inlineStr"><is><t>{}</t></is></c>"#, "n".repeat(1000));
+    let wide = format!("<row>{}</row>", long_name.repeat(300));
+    for (file, cause) in [
+        (workbook(&[&repeating], 0), "more than 200 MiB of text"),
+        (workbook(&[&wide], 0), "header is larger than 256 KiB"),
+        (workbook_with_names(&[("S", ""); 1001], 0), "more than 1000 sheets"),
+    ] {
+        assert!(refusal(file).message.contains(cause), "{cause}");
+    }
 }
 
 #[test]
