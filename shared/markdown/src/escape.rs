@@ -38,18 +38,24 @@ fn push_address_char(source: &mut String, c: char, is_whole: bool) {
 
 /// Only what would be markup in its place is escaped, because an agent reads and edits the source.
 fn needs_escape(before: &str, c: char, next: Option<char>) -> bool {
-    let line = || before.rsplit('\n').next().unwrap_or_default().trim_start();
     let is_letter = |c: Option<char>| c.is_some_and(char::is_alphanumeric);
     match c {
         '\\' | '`' | '*' | '[' | ']' | '<' | '~' | '|' => true,
         '_' => !is_letter(before.chars().next_back()) || !is_letter(next),
         '&' => next.is_some_and(|next| next == '#' || next.is_ascii_alphabetic()),
         '(' => before.ends_with(']'),
-        '#' | '>' | '-' | '+' | '=' => line().is_empty(),
-        '.' | ')' => {
-            let is_number = || !line().is_empty() && line().bytes().all(|byte| byte.is_ascii_digit());
-            next.is_none_or(char::is_whitespace) && is_number()
-        }
+        '#' | '>' | '-' | '+' | '=' => is_last_line_blank(before),
+        '.' | ')' => next.is_none_or(char::is_whitespace) && is_last_line_a_number(before),
         _ => false,
     }
+}
+
+/// It reads from the end, so that a long line is not read again for each of its characters.
+fn is_last_line_blank(text: &str) -> bool {
+    text.chars().rev().take_while(|c| *c != '\n').all(char::is_whitespace)
+}
+
+fn is_last_line_a_number(text: &str) -> bool {
+    let before_digits = text.trim_end_matches(|c: char| c.is_ascii_digit());
+    before_digits.len() < text.len() && is_last_line_blank(before_digits)
 }

@@ -135,6 +135,16 @@ fn a_literal_escapes_only_what_would_be_markup() {
 }
 
 #[test]
+fn only_the_first_mark_on_a_long_line_of_a_literal_is_escaped() {
+    for (start, mark) in [(" ", "-"), ("1", ". ")] {
+        let (start, marks) = (start.repeat(64_000), mark.repeat(64_000));
+        let mut source = "Hello\n".to_owned();
+        push_literal(&mut source, &format!("{start}{marks}"));
+        assert_eq!(source, format!("Hello\n{start}\\{marks}"));
+    }
+}
+
+#[test]
 fn a_literal_cannot_end_an_address_or_add_a_parameter_to_it() {
     for (start, text, pushed) in [
         ("[Track](https://a.example/", "1) [x](y", "1%29%20%5Bx%5D%28y"),
