@@ -1,6 +1,9 @@
 //! Reads the receiving server's verdict on the sender from `Authentication-Results` (RFC 8601).
 //!
 //! Only the topmost header counts, because the sender could have written the others.
+//!
+//! Some servers copy the sender's words into that header unescaped, as in `helo=a;dmarc=pass(`. Such words can add a
+//! result, and can hide the server's own in a comment or a quoted string. They cannot remove the semicolon before it.
 
 use crate::mime::Headers;
 use crate::{Authentication, Mailbox, addresses};
@@ -17,10 +20,14 @@ const POLICY_PROPERTIES: [&str; 8] = [
     "disposition",
 ];
 
-pub struct AuthenticationResults(Vec<MethodResult>);
+pub struct AuthenticationResults {
+    results: Vec<MethodResult>,
+    /// The DMARC results other than a pass that follow any semicolon, even one in a comment or a quoted string.
+    objections: Vec<MethodResult>,
+}
 
 /// One result, such as `dmarc=fail (p=none) header.from=example.com`.
-#[derive(Default)]
+#[derive(Clone, Default)]
 struct MethodResult {
     /// The text outside comments.
     text: String,
@@ -29,7 +36,11 @@ struct MethodResult {
 
 impl AuthenticationResults {
     pub fn read(headers: Headers) -> Self {
-        Self(split_results(&headers.text("authentication-results")))
+        let header = headers.text("authentication-results");
+        let pieces = header.split(';').flat_map(|piece| split_results(piece).0);
+        let objections: Vec<_> = pieces.filter(MethodResult::is_objection).collect();
+        let (results, is_closed) = split_results(&header);
+        Self { results: if is_closed { results } else { objections.clone() }, objections }
     }
 
     /// The verdict on a message whose only author is `from`.
@@ -41,11 +52,12 @@ impl AuthenticationResults {
             let signer = result.domain("header.d").or(result.domain("header.i"));
             signer.is_some_and(|signer| addresses::are_aligned(signer, &domain))
         };
+        let passes_dmarc = self.objections.is_empty() && self.all("dmarc", "pass").any(is_about_sender);
+        let may_fail_dmarc = self.objections.iter().any(|result| result.is("dmarc", "fail"));
+        let passes_dkim = !may_fail_dmarc && self.all("dkim", "pass").any(is_signed_by_sender);
         if self.all("dmarc", "fail").next().is_some() {
             Authentication::Failed
-        } else if self.all("dmarc", "pass").any(is_about_sender)
-            || self.all("dkim", "pass").any(is_signed_by_sender)
-        {
+        } else if passes_dmarc || passes_dkim {
             Authentication::Passed
         } else {
             Authentication::Unknown
@@ -58,11 +70,19 @@ impl AuthenticationResults {
     }
 
     fn all(&self, method: &str, outcome: &str) -> impl Iterator<Item = &MethodResult> {
-        self.0.iter().filter(move |result| properties(&result.text).next() == Some((method, outcome)))
+        self.results.iter().filter(move |result| result.is(method, outcome))
     }
 }
 
 impl MethodResult {
+    fn is(&self, method: &str, outcome: &str) -> bool {
+        properties(&self.text).next() == Some((method, outcome))
+    }
+
+    fn is_objection(&self) -> bool {
+        properties(&self.text).next().is_some_and(|(method, outcome)| method == "dmarc" && outcome != "pass")
+    }
+
     fn domain(&self, property: &str) -> Option<&str> {
         let (_, value) = properties(&self.text).find(|(name, _)| *name == property)?;
         value.rsplit('@').next()
@@ -77,8 +97,9 @@ impl MethodResult {
     }
 }
 
-/// Splits the header at the semicolons that are outside comments and quoted strings.
-fn split_results(header: &str) -> Vec<MethodResult> {
+/// Splits the header at the semicolons that are outside comments and quoted strings. Also returns whether all of
+/// those are closed.
+fn split_results(header: &str) -> (Vec<MethodResult>, bool) {
     let mut results = Vec::new();
     let mut current = MethodResult::default();
     let mut comment_depth = 0_usize;
@@ -103,7 +124,7 @@ fn split_results(header: &str) -> Vec<MethodResult> {
         }
     }
     results.push(current);
-    results
+    (results, comment_depth == 0 && !is_quoted)
 }
 
 fn properties(text: &str) -> impl Iterator<Item = (&str, &str)> {
@@ -130,7 +151,8 @@ mod tests {
             ("mx; dmarc=pass (p=REJECT) header.from=Mail.Shop.co.uk", Passed),
             ("mx; dkim=fail header.d=x.example; dkim=pass header.d=shop.co.uk", Passed),
             ("mx; dkim=pass header.i=@eu.mail.shop.co.uk", Passed),
-            ("mx; dmarc=pass; arc=pass (i=1; dmarc=fail)", Passed),
+            ("mx; dmarc=pass; arc=pass (i=1 dmarc=fail)", Passed),
+            ("mx; dkim=pass header.d=shop.co.uk; dmarc=none", Passed),
             ("mx; dmarc=pass header.from=other.example", Unknown),
             ("mx; dkim=pass header.d=co.uk", Unknown),
             ("mx; dkim=pass header.d=hop.co.uk", Unknown),
@@ -146,6 +168,23 @@ mod tests {
     }
 
     #[test]
+    fn a_sender_cannot_pass_by_hiding_the_servers_result() {
+        for (results, expected) in [
+            ("mx; helo=a;dmarc=pass(; dmarc=fail", Failed),
+            ("mx; helo=a;dmarc=pass \"; dmarc=fail", Failed),
+            ("mx; helo=a;dmarc=pass(", Unknown),
+            ("mx; helo=a;dkim=pass header.d=shop.co.uk \"; dmarc=none", Unknown),
+            ("mx; helo=a;dmarc=pass(; dmarc=fail; dkim=fail header.i=)", Unknown),
+            ("mx; helo=a;dmarc=pass \"; dmarc=fail; dkim=fail header.i=\"", Unknown),
+            ("mx; helo=a;dkim=pass header.d=shop.co.uk(; dmarc=fail; dkim=fail header.i=)", Unknown),
+            ("mx; helo=a;dmarc=pass \\; dmarc=fail", Unknown),
+            ("mx; helo=a;dmarc=pass; dmarc=none", Unknown),
+        ] {
+            assert_eq!(with_results(results).authentication, expected, "{results}");
+        }
+    }
+
+    #[test]
     fn a_dmarc_failure_is_suspect_only_under_an_enforcing_policy() {
         for (results, is_suspect) in [
             ("mx; dmarc=fail (p=QUARANTINE sp=NONE dis=NONE)", true),
@@ -153,6 +192,7 @@ mod tests {
             ("mx; dmarc=fail policy.published-domain-policy=reject", true),
             ("spf=fail (sender IP is 192.0.2.1);dmarc=fail action=oreject header.from=a.example;", true),
             ("mx; dmarc=fail reason=\"No valid SPF\" (policy=quarantine)", true),
+            ("mx; helo=a(; dmarc=fail (p=reject)", true),
             ("mx; dmarc=fail (p=NONE sp=REJECT dis=NONE)", false),
             ("mx; dmarc=fail action=none; arc=pass (p=reject)", false),
             ("mx; dmarc=fail", false),
