@@ -39,7 +39,7 @@ enum Command {
     Createsuperuser(createsuperuser::Arguments),
     /// Remove an account's lost second factor
     RemoveTwoFactor(remove_two_factor::Arguments),
-    /// Count and index tickets afresh, for the dashboard and search
+    /// Count and index tickets afresh, for the dashboard, the reports and search
     Rebuild(rebuild::Arguments),
     /// Load past tickets from another help desk's export, a spreadsheet or a mailbox
     Import(import::Arguments),

@@ -1,4 +1,4 @@
-//! `deskless rebuild`: recomputes the dashboard's counters and the search index.
+//! `deskless rebuild`: recomputes the dashboard's counters, the reports and the search index.
 
 use anyhow::{Context, Result};
 use deskless_app::background::operator;
@@ -17,7 +17,7 @@ pub struct Arguments {
 }
 
 pub async fn run(arguments: Arguments) -> Result<()> {
-    let worker = arguments.table.open().await?;
+    let worker = arguments.table.open_existing().await?;
     for company in
         operator::companies(&worker, arguments.company.as_ref()).await.context("cannot read the company")?
     {

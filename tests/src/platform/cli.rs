@@ -205,6 +205,15 @@ async fn rebuild_repairs_the_counters_and_the_search_index_while_the_server_is_i
 }
 
 #[tokio::test]
+async fn rebuild_refuses_a_folder_that_holds_no_desk_and_creates_none() {
+    let parent = TempDir::new().unwrap();
+    let typo = parent.path().join("typo");
+    let errors = error_output(command("deskless").args(["rebuild", "--data"]).arg(&typo)).await;
+    assert!(errors.contains("holds no desk"), "{errors}");
+    assert!(!typo.exists());
+}
+
+#[tokio::test]
 async fn the_demo_is_made_once_on_request_and_never_among_real_data() {
     let (demo, real) = (TempDir::new().unwrap(), TempDir::new().unwrap());
     let mut passwords = Vec::new();
