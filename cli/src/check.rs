@@ -7,7 +7,7 @@ use futures::{SinkExt, StreamExt};
 use reqwest::Method;
 use serde_json::{Value, json};
 
-use crate::client::{Client, text};
+use crate::client::{ApiError, Client, text};
 
 /// How long to wait for background work. The schedule runs only once a minute.
 const TIMEOUT: Duration = Duration::from_secs(150);
@@ -29,7 +29,9 @@ pub async fn run(arguments: Arguments) -> Result<()> {
     let password = deskless_auth::keyring::random_secret();
     let slug = format!("check-{:.12}", uuid::Uuid::new_v4().simple().to_string());
     let account = json!({"email": format!("{slug}@deskless.invalid"), "password": password});
-    let session = step("auth", anonymous.post("/api/v1/auth/register", account)).await?;
+    let session = step("auth", anonymous.post("/api/v1/auth/register", account))
+        .await
+        .map_err(explain_closed_sign_up)?;
     let check = Check { client: anonymous.with_token(text(&session["access_token"])), slug };
     let outcome = tokio::select! {
         outcome = check.run_all() => outcome,
@@ -39,6 +41,14 @@ pub async fn run(arguments: Arguments) -> Result<()> {
     outcome.and(cleaned)?;
     println!("All is well. Receipt through SES is not covered: send a company a mail to try it.");
     Ok(())
+}
+
+fn explain_closed_sign_up(error: anyhow::Error) -> anyhow::Error {
+    let is_closed =
+        error.downcast_ref::<ApiError>().is_some_and(|api_error| api_error.code == "sign_up_closed");
+    let hint = "the check registers an account, but sign-up is closed; \
+        set the stack's parameter SignUpOpen, or DESKLESS_SIGN_UP_OPEN, to true while it runs";
+    if is_closed { error.context(hint) } else { error }
 }
 
 async fn step<T>(name: &str, work: impl Future<Output = Result<T>>) -> Result<T> {

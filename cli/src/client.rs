@@ -23,6 +23,8 @@ pub struct Client {
 #[derive(Debug)]
 pub struct ApiError {
     pub status: StatusCode,
+    /// The `code` of a v1 error. It is empty for any other answer.
+    pub code: String,
     request: String,
     detail: String,
 }
@@ -91,7 +93,8 @@ impl Client {
         let request = format!("{method} {}", path.split('?').next().unwrap_or(path));
         let detail = answer.get("detail").unwrap_or(&answer);
         let detail = detail.as_str().map_or_else(|| detail.to_string(), str::to_owned);
-        Err(ApiError { status, request, detail }.into())
+        let code = text(&answer["code"]).to_owned();
+        Err(ApiError { status, code, request, detail }.into())
     }
 
     async fn send_with_retries(

@@ -267,6 +267,13 @@ async fn the_check_names_the_part_that_is_broken_and_still_cleans_up() {
 }
 
 #[tokio::test]
+async fn the_check_names_the_setting_that_closes_sign_up() {
+    let app = TestApp::start_with(|options| options.environment.set("DESKLESS_SIGN_UP_OPEN", "false")).await;
+    let errors = error_output(command("deskless").args(["check", "--url", &app.stack.url])).await;
+    assert!(errors.contains("SignUpOpen, or DESKLESS_SIGN_UP_OPEN, to true"), "{errors}");
+}
+
+#[tokio::test]
 async fn dead_lettered_stream_records_are_tried_again_at_the_next_start() {
     let app = TestApp::start().await;
     let acme = app.create_company("acme").await;
