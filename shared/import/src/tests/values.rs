@@ -153,3 +153,12 @@ fn a_ticket_whose_fields_leave_no_room_for_its_comments_is_refused() {
         assert_eq!((read.column("title"), read.count_of(cause)), (json!(["B"]), 1), "{cause}");
     }
 }
+
+#[test]
+fn a_new_fields_label_is_valid_whatever_its_column_is_called() {
+    let file = "title,\"custom_fields.Risk\0\nlevel\",custom_fields.\u{1}\nA,high,low\n";
+    let settings = Settings { creates_staff_fields: true, ..Settings::default() };
+    let ticket = try_read(&[file.as_bytes()], settings).unwrap().tickets.remove(0);
+    let definitions = ticket["field_definitions"].as_array().unwrap();
+    assert!(definitions.iter().any(|field| field["label"] == "Risk level"), "{ticket}");
+}

@@ -1,9 +1,9 @@
 //! A row's values for custom fields.
 
-use deskless_domain::companies::config::ConfigKey;
+use deskless_domain::companies::config::{ConfigKey, Label};
 use deskless_domain::input::Input;
 use deskless_domain::integrations::import::options::{CUSTOM_FIELD_PREFIX, ColumnField, Source, Target};
-use deskless_domain::text::{LONG_TEXT_BYTES, shorten};
+use deskless_domain::text::{LONG_TEXT_BYTES, one_line, shorten};
 use serde_json::{Value, json};
 
 use super::{Ticket, TicketReader};
@@ -37,7 +37,7 @@ impl TicketReader<'_> {
                 self.problems.warn(&message, "");
             }
             if is_new && creates_staff_fields {
-                let label = shorten(&cell.name, 100).trim_start_matches(CUSTOM_FIELD_PREFIX).to_owned();
+                let label = label_of(&cell.name, &key);
                 ticket
                     .field_definitions
                     .push(json!({"key": key, "label": label, "datatype": "text", "visibility": "staff"}));
@@ -48,6 +48,11 @@ impl TicketReader<'_> {
             ticket.custom_fields.insert(key.into(), if sets_type { cell.value.clone() } else { text.into() });
         }
     }
+}
+
+fn label_of(column: &str, key: &ConfigKey) -> String {
+    let name = one_line(column.trim_start_matches(CUSTOM_FIELD_PREFIX));
+    Label::parse(&shorten(&name, 100)).map_or_else(|_| key.to_string(), String::from)
 }
 
 fn as_text(value: &Value) -> String {
