@@ -55,16 +55,27 @@ const lastSeenKey = (draft) => `${draft}:seen`;
 /** Sorts before every id. */
 const NO_COMMENT = "-";
 
+/** The name under which a draft keeps the changes of its macros. @param {string} draft */
+export const changesKey = (draft) => `${draft}:changes`;
+
 /**
- * Saves a draft. A new draft also records the last comment on the page. The server holds the reply if a
- * later comment exists.
+ * A draft records the last comment on the page when it gets its first text or change. The server holds the
+ * reply if a later comment exists.
+ * @param {string} draft
+ */
+export function updateLastSeen(draft) {
+  const isStarted = loadDraft(draft).trim() || loadDraft(changesKey(draft));
+  const lastSeen = loadDraft(lastSeenKey(draft)) || (shownComments().at(-1) ?? NO_COMMENT);
+  saveDraft(lastSeenKey(draft), isStarted ? lastSeen : "");
+}
+
+/**
  * @param {string} draft
  * @param {string} text
  */
 function saveText(draft, text) {
-  const lastSeen = loadDraft(lastSeenKey(draft)) || (shownComments().at(-1) ?? NO_COMMENT);
-  saveDraft(lastSeenKey(draft), text.trim() ? lastSeen : "");
   saveDraft(draft, text);
+  updateLastSeen(draft);
 }
 
 /** The server has shown the new messages with the held reply, so sending it again goes through. */

@@ -1,5 +1,6 @@
 // @ts-check
 // Macros in the composer. A / lists them by name. Choosing one puts its text into the draft and its changes under it.
+import { changesKey, updateLastSeen } from "./composer.js";
 import { SCRIPT_HEADERS, closestTarget, formFields, post, queryAll, showToast } from "./dom.js";
 import { draftKey, loadDraft, saveDraft } from "./drafts.js";
 import { Listbox } from "./picker.js";
@@ -117,10 +118,11 @@ const currentChanges = (form) =>
   Object.fromEntries([...formFields(form)].filter(([name]) => name.startsWith("actions.")));
 
 /** The changes belong to the draft, so the reply and the note each have their own. @param {HTMLFormElement} form */
-const changesKey = (form) => `${draftKey(form)}:changes`;
-
-/** @param {HTMLFormElement} form */
-const saveChanges = (form) => saveDraft(changesKey(form), `${new URLSearchParams(currentChanges(form))}`);
+function saveChanges(form) {
+  const draft = draftKey(form);
+  saveDraft(changesKey(draft), `${new URLSearchParams(currentChanges(form))}`);
+  updateLastSeen(draft);
+}
 
 /**
  * @param {HTMLFormElement} form
@@ -135,11 +137,12 @@ function showChanges(form, html) {
 export async function restore() {
   const form = composer();
   if (!form || form.querySelector("#macro-changes .change")) return;
-  const key = changesKey(form);
+  const key = changesKey(draftKey(form));
   const saved = loadDraft(key);
   if (!saved) return;
   const answer = await fill(form, Object.fromEntries(new URLSearchParams(saved))).catch(() => null);
-  if (answer && changesKey(form) === key && loadDraft(key) === saved) showChanges(form, answer.changes);
+  if (answer && changesKey(draftKey(form)) === key && loadDraft(key) === saved)
+    showChanges(form, answer.changes);
 }
 
 document.addEventListener("input", (event) => {
