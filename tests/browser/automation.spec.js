@@ -156,3 +156,11 @@ test("conditions are added and removed from menus, and survive an error", async 
     { field: "hours_waiting", op: "at_least", value: 2 },
   ]);
 });
+
+test("a slash tells an agent who has no macros where to add them", async ({ app, open }) => {
+  const [, agent] = await withTickets(app, open, "Pedal");
+  await agent.goto("/app/tickets/1");
+  await expectSocketOpen(agent);
+  await message(agent).pressSequentially("/");
+  await expect(agent.locator("#toast")).toContainText("You have no macros yet.");
+});

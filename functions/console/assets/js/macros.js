@@ -53,6 +53,8 @@ async function showMatches(textarea) {
   isLoading = false;
   const typed = typedName(textarea);
   const found = typed === undefined || document.activeElement !== textarea ? [] : matching(macros, typed);
+  if (macros.length === 0 && textarea.value === "/")
+    showToast("You have no macros yet. Add them under Macros.");
   if (found.length === 0) return listbox.close();
   textarea.form?.append(listbox.element);
   listbox.show(found, 0);
