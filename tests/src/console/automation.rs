@@ -191,3 +191,16 @@ async fn spam_is_marked_and_restored_in_bulk_and_an_agent_sets_themselves_away()
     assert!(browser.press("/app", "/availability").await.text("#availability").contains("Away"));
     assert_eq!(owner.me().await.is(200)["available"], false);
 }
+
+#[tokio::test]
+async fn the_merge_preview_lists_a_visitor_of_the_portal_once() {
+    let app = TestApp::start().await;
+    let (acme, visitor) = (app.create_company("acme").await, app.browser());
+    let request = [("title", "Help"), ("description", "Please"), ("email", "sam@example.com")];
+    for _ in 0..2 {
+        visitor.send_form("/help/acme", "request", &request).await.is(200);
+    }
+    let preview = app.signed_in_browser(&acme.owner).await.get("/app/merge?ticket=1&ticket=2").await;
+    let rows = preview.texts("section:last-child tbody tr");
+    assert!(rows.len() == 1 && rows[0].contains("sam@example.com"), "{rows:?}");
+}

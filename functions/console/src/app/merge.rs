@@ -135,9 +135,12 @@ fn customer_table(survivor: &MergeCandidate, merged: &[MergeCandidate]) -> Table
     let mut rows = Vec::new();
     for candidate in [survivor].into_iter().chain(merged) {
         for customer in candidate.ticket.customers() {
-            if !listed.contains(&customer) {
+            let person = candidate.people.of(customer);
+            // The guest who sent a request through the portal is the same person as its requester.
+            let is_requesters_guest = person.is_guest && candidate.ticket.requester != Some(customer);
+            if !listed.contains(&customer) && !is_requesters_guest {
                 listed.push(customer);
-                let name = components::text(candidate.people.of(customer).label());
+                let name = components::text(person.label());
                 rows.push(vec![name, components::plain(what_they_see(customer, &survivor.ticket, merged))]);
             }
         }
