@@ -40,7 +40,7 @@ pub use bucket::{Bucket, Upload};
 pub use encoding::{FORMAT, stored_format};
 pub use error::{Error, Result};
 pub use item::{ClaimOwner, Key, Record};
-pub use list::{ListQuery, Page, Pagination};
+pub use list::{ListQuery, Page, Pagination, Paginator};
 pub use loader::BatchLoader;
 pub use people_search::PeopleGroup;
 pub use records::{

@@ -222,6 +222,12 @@ async fn an_assignee_from_outside_the_department_can_search_it() {
         .await
         .is(200);
     assert_eq!(column(&sam.list(&search).await, "id"), json!([kim.uuid]));
+
+    for _ in 0..120 {
+        owner.create_ticket_with(&acme, json!({"department_id": billing, "assignee_id": sam.uuid})).await;
+    }
+    let cost = app.proxy.cost_of(sam.list(&search)).await;
+    assert!(cost.items_read < 120, "it reads one page of his tickets: {cost:?}");
 }
 
 #[tokio::test]

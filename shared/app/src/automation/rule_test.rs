@@ -86,17 +86,13 @@ pub(super) async fn due_tickets(
     }
     for statuses in [StatusPartitions::Unfinished, StatusPartitions::Of(&[Status::Resolved])] {
         let list = lists::tickets(rules.set.company, &[TicketList::All], statuses).read_only();
-        let mut after = None;
+        let mut pages = work.table.paginate(&list, Pagination::new(None, COUNTED_PAGE_SIZE));
         for _ in 0..MAX_COUNTED_PAGES {
             let open = |ticket| rules.access.ticket(Some(ticket)).ok().map(AuthorizedTicket::into_view);
-            let page = work.table.page(&list, Pagination::new(after, COUNTED_PAGE_SIZE), open).await?;
-            after = page.next.clone();
-            due.count += count_due(work, rules, rule, page.into_items().collect()).await?;
-            if after.is_none() {
-                break;
-            }
+            let Some(tickets) = pages.next_page(open).await? else { break };
+            due.count += count_due(work, rules, rule, tickets).await?;
         }
-        due.is_exact &= after.is_none();
+        due.is_exact &= !pages.has_more();
     }
     Ok(due)
 }

@@ -25,11 +25,9 @@ struct DueTicket {
 pub async fn visit_due_tickets(worker: &Worker, deadline: Instant) -> Result<()> {
     let now = worker.clock.now();
     let list = lists::tickets_due(now);
-    let mut after = None;
-    loop {
-        let due = |ticket| Some(DueTicket::of(&worker.system.open(ticket), now));
-        let page = worker.table.page(&list, Pagination::new(after, 100), due).await?;
-        after = page.next.clone();
+    let due = |ticket| Some(DueTicket::of(&worker.system.open(ticket), now));
+    let mut pages = worker.table.paginate(&list, Pagination::new(None, 100));
+    while let Some(tickets) = pages.next_page(due).await? {
         let visit = |ticket: DueTicket| async move {
             if Instant::now() < deadline
                 && let Err(error) = ticket.visit(worker).await
@@ -37,11 +35,12 @@ pub async fn visit_due_tickets(worker: &Worker, deadline: Instant) -> Result<()>
                 tracing::error!(ticket = %ticket.id, %error, "an SLA alarm or a timed rule failed, and stays due");
             }
         };
-        stream::iter(page.into_items().collect::<Vec<_>>()).for_each_concurrent(DUE_AT_ONCE, visit).await;
-        if after.is_none() || Instant::now() >= deadline {
-            return Ok(());
+        stream::iter(tickets).for_each_concurrent(DUE_AT_ONCE, visit).await;
+        if Instant::now() >= deadline {
+            break;
         }
     }
+    Ok(())
 }
 
 impl DueTicket {

@@ -61,17 +61,11 @@ pub async fn mark_read(context: &RequestContext, ids: &Field<NotificationIds>) -
         return mark_ids_read(context, &caller, &ids).await;
     }
     let unread = lists::notifications(caller.person().id, true);
-    let mut after = None;
-    loop {
-        let pagination = Pagination::new(after, MAX_BATCH);
-        let page = context.app.table.page(&unread, pagination, |notification| Some(notification.id)).await?;
-        after = page.next.clone();
-        let ids: Vec<_> = page.into_items().collect();
+    let mut pages = context.app.table.paginate(&unread, Pagination::new(None, MAX_BATCH));
+    while let Some(ids) = pages.next_page(|notification| Some(notification.id)).await? {
         mark_ids_read(context, &caller, &ids).await?;
-        if after.is_none() {
-            return Ok(());
-        }
     }
+    Ok(())
 }
 
 async fn mark_ids_read(context: &RequestContext, caller: &Caller, ids: &[EventId]) -> Result<()> {

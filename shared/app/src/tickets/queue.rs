@@ -52,18 +52,14 @@ impl Queue {
         let company = access.company_id();
         let list = lists::tickets(company, &[TicketList::All], StatusPartitions::Unfinished).read_only();
         let mut rows = Vec::new();
-        let mut after = None;
+        let first_page = Pagination::new(None, TICKETS_PER_PAGE).with_max_bytes(usize::MAX);
+        let mut pages = table.paginate(&list, first_page);
         for _ in 0..MAX_QUEUE_ROWS / TICKETS_PER_PAGE {
             let to_row = |ticket| Some(access.ticket(Some(ticket)).ok().map(|ticket| ticket.to_row()));
-            let pagination = Pagination::new(after, TICKETS_PER_PAGE).with_max_bytes(usize::MAX);
-            let page = table.page(&list, pagination, to_row).await?;
-            after = page.next.clone();
-            rows.extend(page.into_items().flatten());
-            if after.is_none() {
-                break;
-            }
+            let Some(page) = pages.next_page(to_row).await? else { break };
+            rows.extend(page.into_iter().flatten());
         }
-        Ok(Self { company, rows, is_complete: after.is_none() })
+        Ok(Self { company, rows, is_complete: !pages.has_more() })
     }
 
     /// The tickets that match and whose number is wanted, as a list to page through.

@@ -11,6 +11,7 @@
 //! Indexes contain only keys, so each candidate's item is then read consistently. An index that lags can omit
 //! a new row for a moment, but it never causes a stale or forbidden row to be shown.
 
+mod pages;
 mod read;
 
 use std::collections::BTreeMap;
@@ -22,6 +23,7 @@ use crate::records::ticket;
 use crate::search::{TermFilter, TicketSet};
 use crate::table::BATCH_READ;
 use crate::{Record, Result};
+pub use pages::Paginator;
 pub(crate) use read::{size_in_response, take_first};
 
 /// The maximum size of a page, which keeps it under Lambda's 6 MB response limit.

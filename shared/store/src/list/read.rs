@@ -15,8 +15,6 @@ use crate::{Record, Result, Table};
 /// A filtered page stops after examining this many times its size (or a full batch, if that is larger). It
 /// then returns the position at which to continue.
 const MAX_EXAMINED_FACTOR: usize = 10;
-/// How many records [`Table::find_map`] reads at a time.
-const FIND_PAGE_ROWS: usize = 50;
 
 /// Takes a row's position and item. Returns whether it has added the row to the page.
 type AddRow<'a> = dyn FnMut(&str, Item) -> Result<bool> + Send + 'a;
@@ -113,47 +111,6 @@ impl Table {
         let candidates = self.candidates(&list.plan, pagination.after.as_deref(), count).await?;
         list.plan.prefetched = Some(candidates).filter(|(_, resume)| resume.is_none());
         Ok(list.plan.prefetched.is_some())
-    }
-
-    /// Reads every record of a list. Use this only for lists that are known to be short.
-    pub async fn all<T: Record>(&self, list: &ListQuery<T>) -> Result<Vec<T::Read>> {
-        self.all_mapped(list, Some).await
-    }
-
-    /// Reads every record of a list, and keeps only what `keep` makes of each.
-    pub async fn all_mapped<T: Record, U: Send>(
-        &self,
-        list: &ListQuery<T>,
-        keep: impl Fn(T::Read) -> Option<U> + Sync,
-    ) -> Result<Vec<U>> {
-        let mut records = Vec::new();
-        let mut after = None;
-        loop {
-            let page = self.page(list, Pagination::new(after, 1000), &keep).await?;
-            after = page.next.clone();
-            records.extend(page.into_items());
-            if after.is_none() {
-                return Ok(records);
-            }
-        }
-    }
-
-    /// The first record of which `keep` makes something. It reads only as many pages as it needs.
-    pub async fn find_map<T: Record, U: Send>(
-        &self,
-        list: &ListQuery<T>,
-        keep: impl Fn(T::Read) -> Option<U> + Sync,
-    ) -> Result<Option<U>> {
-        let mut after = None;
-        loop {
-            let page =
-                self.page(list, Pagination::new(after, FIND_PAGE_ROWS), |record| Some(keep(record))).await?;
-            after = page.next.clone();
-            let found = page.into_items().flatten().next();
-            if found.is_some() || after.is_none() {
-                return Ok(found);
-            }
-        }
     }
 
     /// Reads up to `limit` records of a list of table partitions, in exactly one round trip.

@@ -62,25 +62,24 @@ const SECOND_PASS_AFTER: Duration = Duration::from_mins(5);
 pub async fn run_due_jobs(worker: &Worker, deadline: Instant) -> Result<()> {
     let now = worker.clock.now();
     let list = lists::jobs_due(now);
-    let mut after = None;
-    loop {
-        let still_due = |job: Job| job.is_due(now).then_some(job);
-        let page = worker.table.page(&list, Pagination::new(after, STEP_SIZE), still_due).await?;
-        after = page.next.clone();
+    let still_due = |job: Job| job.is_due(now).then_some(job);
+    let mut pages = worker.table.paginate(&list, Pagination::new(None, STEP_SIZE));
+    while let Some(jobs) = pages.next_page(still_due).await? {
         let run = |job| async move {
             match deadline.checked_duration_since(Instant::now()) {
                 Some(left) => run_job(worker, job, left).await,
                 None => Ok(()),
             }
         };
-        let runs: Vec<_> = page.into_items().map(run).collect();
+        let runs: Vec<_> = jobs.into_iter().map(run).collect();
         // Each job runs to its end, even if another one fails.
         let outcomes: Vec<_> = stream::iter(runs).buffer_unordered(DUE_AT_ONCE).collect().await;
         outcomes.into_iter().collect::<Result<()>>()?;
-        if after.is_none() || Instant::now() >= deadline {
-            return Ok(());
+        if Instant::now() >= deadline {
+            break;
         }
     }
+    Ok(())
 }
 
 /// Stores a job that is not due yet. Otherwise runs it here for about `run_time`, or hands it to its function.
