@@ -5,6 +5,7 @@
 
 use deskless_domain::id::{AttachmentId, CommentId, CompanyId, TicketId};
 use deskless_domain::tickets::conversation::{Attachment, Comment, Visibility};
+use uuid::Uuid;
 
 use super::ticket::partition_of;
 use crate::list::Partition;
@@ -63,9 +64,10 @@ pub fn comments_from(ticket: TicketId, with_internal: bool, first: Option<Commen
     list
 }
 
-/// The comment `last` and those before it, newest first.
-pub fn comments_back_from(ticket: TicketId, with_internal: bool, last: CommentId) -> ListQuery<Comment> {
-    comments(ticket, with_internal).newest_first().up_to(last.to_string())
+/// The comments before the comment `id`, newest first.
+pub fn comments_before(ticket: TicketId, with_internal: bool, id: CommentId) -> ListQuery<Comment> {
+    let previous_id = Uuid::from_u128(id.uuid().as_u128().saturating_sub(1));
+    comments(ticket, with_internal).newest_first().up_to(previous_id.to_string())
 }
 
 /// The keys that a comment could have, for when its visibility is not known.

@@ -133,7 +133,7 @@ pub mod lists {
     pub use super::company::companies;
     pub use super::config::config_items;
     pub use super::conversation::{
-        attachments, attachments_of, comments, comments_back_from, comments_from, comments_of,
+        attachments, attachments_of, comments, comments_before, comments_from, comments_of,
     };
     pub use super::domain_binding::domain_bindings;
     pub use super::email_link::{invitation_links, invitations};

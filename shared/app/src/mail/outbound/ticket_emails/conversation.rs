@@ -38,10 +38,10 @@ impl EmailContext<'_> {
 
     /// The `count` latest public comments before the comment `before`, newest first.
     async fn replies_before(&self, before: CommentId, count: usize) -> Result<Vec<Comment>> {
-        let list = lists::comments_back_from(self.ticket.id, false, before);
+        let list = lists::comments_before(self.ticket.id, false, before);
         let open = |comment| Some(self.worker.system.open::<Comment>(comment));
-        let latest = self.worker.table.page(&list, Pagination::new(None, count + 1), open).await?;
-        Ok(latest.into_items().filter(|comment| comment.id < before).take(count).collect())
+        let latest = self.worker.table.page(&list, Pagination::new(None, count), open).await?;
+        Ok(latest.into_items().collect())
     }
 
     pub async fn quote_comment(&self, comment: &Comment) -> Result<QuotedMessage> {

@@ -73,10 +73,9 @@ impl EmailContext<'_> {
 
     /// The latest note that the recipient got or wrote before the comment `id`.
     async fn previous_side_message(&self, id: CommentId) -> Result<Option<Comment>> {
-        let is_wanted =
-            |comment: &Comment| comment.id < id && comment.is_side_message_with(self.recipient.id);
+        let is_wanted = |comment: &Comment| comment.is_side_message_with(self.recipient.id);
         let open = |comment| Some(self.worker.system.open(comment)).filter(is_wanted);
-        Ok(self.worker.table.find_map(&lists::comments_back_from(self.ticket.id, true, id), open).await?)
+        Ok(self.worker.table.find_map(&lists::comments_before(self.ticket.id, true, id), open).await?)
     }
 
     async fn public_files_before(&self, comment: &Comment) -> Result<Vec<Attachment>> {
