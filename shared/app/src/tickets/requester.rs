@@ -2,7 +2,7 @@
 
 use deskless_auth::policy::{Action, AuthorizedTicket, CompanyAccess};
 use deskless_domain::events::{EventKind, NewEvent};
-use deskless_domain::handle::Handle;
+use deskless_domain::handle::{Email, Handle};
 use deskless_domain::id::IdRef;
 use deskless_domain::identity::person::Person;
 use deskless_domain::input::{FieldError, ValidationErrors};
@@ -41,7 +41,7 @@ pub(super) async fn stage_contact_at(
     Ok((contact, created.into_iter().collect()))
 }
 
-/// `None` if the edit names no requester, or the present one.
+/// `None` if the edit names no requester, or the present one. Fails if the caller may not change the requester.
 pub(super) async fn new_requester(
     work: &mut UnitOfWork<'_>,
     access: &CompanyAccess,
@@ -50,32 +50,44 @@ pub(super) async fn new_requester(
     errors: &mut ValidationErrors,
 ) -> Result<Option<NewRequester>> {
     let by_id = errors.optional(&edit.requester).filter(|named| !IdRef::same(*named, ticket.requester));
-    let by_id = by_id.map(|named| named.map_or(NewRequester::Nobody, NewRequester::Person));
-    if edit.requester_email.is_absent() && edit.requester_name.get().is_some() {
-        let error = FieldError::other("Give the new requester's address with their name.");
-        errors.add("requester_email", error);
+    let by_email = new_address(work, edit, ticket, errors).await?;
+    if by_id.is_none() && by_email.is_none() {
+        return Ok(None);
     }
-    let Some(email) = errors.optional(&edit.requester_email) else { return Ok(by_id) };
-    let present = match ticket.requester {
-        Some(requester) => ticket.requester_address(work.person(requester.into()).await?),
-        None => None,
-    };
-    if present.is_some_and(|present| present.matches(&email)) {
-        return Ok(by_id);
-    }
-    // Only staff may learn which addresses are the company's.
+    // This comes before the next look-up, because only staff may learn which addresses are the company's.
     ticket.allow(Action::AssignTickets)?;
+    let Some(email) = by_email else {
+        return Ok(Some(by_id.flatten().map_or(NewRequester::Nobody, NewRequester::Person)));
+    };
     if own_addresses(work, access, vec![&email]).await?.contains(&email) {
         let error = FieldError::other("This is the help desk's own address.");
         errors.add(edit.requester_email.name(), error);
     }
     if by_id.is_some() {
-        errors.add(
-            edit.requester_email.name(),
-            FieldError::other("Name the new requester by id or by address, not both."),
-        );
+        let error = FieldError::other("Name the new requester by id or by address, not both.");
+        errors.add(edit.requester_email.name(), error);
     }
     Ok(Some(NewRequester::Contact(ContactAddress::new(email, errors.optional(&edit.requester_name)))))
+}
+
+/// The requester's address in the edit, unless it is the present requester's.
+async fn new_address(
+    work: &mut UnitOfWork<'_>,
+    edit: &TicketEdit,
+    ticket: &AuthorizedTicket,
+    errors: &mut ValidationErrors,
+) -> Result<Option<Email>> {
+    if edit.requester_email.is_absent() && edit.requester_name.get().is_some() {
+        let error = FieldError::other("Give the new requester's address with their name.");
+        errors.add("requester_email", error);
+    }
+    let Some(email) = errors.optional(&edit.requester_email) else { return Ok(None) };
+    let present = match ticket.requester {
+        Some(requester) => ticket.requester_address(work.person(requester.into()).await?),
+        None => None,
+    };
+    let is_unchanged = present.is_some_and(|present| present.matches(&email));
+    Ok((!is_unchanged).then_some(email))
 }
 
 /// Changes the requester, and replaces the ticket's secret link. So the former requester loses the ticket and its

@@ -76,7 +76,6 @@ impl TicketEdit {
         let after = &mut edited.ticket;
 
         if let Some(requester) = new_requester(work, access, self, before, &mut errors).await? {
-            before.allow(Action::AssignTickets)?;
             let changed = change_requester(work, transaction, access, after, requester).await?;
             if let Some((person, events)) = errors.check(self.requester.name(), changed) {
                 edited.new_requester = person;
