@@ -2,6 +2,7 @@
 
 use deskless_auth::Caller;
 use deskless_auth::policy::Protected;
+use deskless_domain::companies::Company;
 use deskless_domain::identity::person::Person;
 use deskless_domain::identity::session::SessionRef;
 use deskless_domain::time::Time;
@@ -23,11 +24,16 @@ pub(crate) async fn authenticate(
     prefetch_caller(loader, session_ref);
     let person = loader.get(keys::person(session_ref.person)).await?;
     let session = loader.get(keys::session(session_ref.person, session_ref.session)).await?;
-    let company = match person.as_ref().and_then(Protected::<Person>::company) {
-        Some(company) => loader.get(keys::company(company)).await?,
-        None => None,
-    };
+    let company = load_company_of(loader, person.as_ref()).await?;
     let caller = Caller::from_session(session_ref.person, person, session, company, now)?;
     caller.require_not_suspended()?;
     Ok(caller)
+}
+
+pub(crate) async fn load_company_of(
+    loader: &mut BatchLoader<'_>,
+    person: Option<&Protected<Person>>,
+) -> Result<Option<Protected<Company>>> {
+    let Some(company) = person.and_then(Protected::<Person>::company) else { return Ok(None) };
+    Ok(loader.get(keys::company(company)).await?)
 }

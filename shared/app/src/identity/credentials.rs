@@ -1,13 +1,12 @@
 //! Checking whether a session or API key is still valid. An invitation, an address change or an upload
 //! records the credential that started it, and is checked against that credential when it is completed.
 
-use deskless_auth::policy::{CredentialState, Protected};
-use deskless_domain::identity::person::Person;
+use deskless_auth::policy::CredentialState;
 use deskless_domain::identity::session::Credential;
 use deskless_store::{BatchLoader, keys};
 
 use crate::Result;
-use crate::context::authentication::prefetch_caller;
+use crate::context::authentication::{load_company_of, prefetch_caller};
 
 pub(crate) fn prefetch(loader: &mut BatchLoader, credential: Credential) {
     match credential {
@@ -26,10 +25,8 @@ pub(crate) async fn state(loader: &mut BatchLoader<'_>, credential: Credential) 
         Credential::Session(session_ref) => {
             let session = loader.get(keys::session(session_ref.person, session_ref.session)).await?;
             let is_from_provider = session.as_ref().is_some_and(|session| session.sso.is_some());
-            let company = match person.as_ref().and_then(Protected::<Person>::company) {
-                Some(company) if is_from_provider => loader.get(keys::company(company)).await?,
-                _ => None,
-            };
+            let company =
+                if is_from_provider { load_company_of(loader, person.as_ref()).await? } else { None };
             CredentialState::of_session(session, person, company)
         }
         Credential::ApiKey { company, key, .. } => {
