@@ -1,9 +1,9 @@
 //! The definition of a custom field, and the checks that a definition must pass.
 
-use regex::{Regex, RegexBuilder};
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value, json};
 
+use super::Pattern;
 use super::value::normalize;
 use crate::companies::config::{ConfigKey, Label};
 use crate::id::FieldId;
@@ -12,7 +12,6 @@ use crate::is_default;
 use crate::time::Time;
 
 const MAX_CHOICES: usize = 500;
-const MAX_PATTERN_CHARS: usize = 500;
 const MAX_HINT_BYTES: usize = 4096;
 
 choice! {
@@ -89,9 +88,8 @@ impl FieldDefinition {
 
     /// Checks that each option is itself a valid value for the field.
     pub fn check_choices(&self) -> Result<(), FieldError> {
-        let pattern = self.regex()?;
         self.choices.0.iter().try_for_each(|choice| {
-            let outcome = self.check_with(self.datatype.parse_value(choice), pattern.as_ref());
+            let outcome = self.check(self.datatype.parse_value(choice));
             outcome
                 .map(drop)
                 .map_err(|error| FieldError::other(format!("The option \"{choice}\" is not valid. {error}")))
@@ -139,20 +137,8 @@ pub struct Validation {
     pub max_length: Option<u32>,
     /// A regular expression that must match somewhere in the value. Anchor it to match the whole value.
     #[serde(default, skip_serializing_if = "is_default")]
-    pub pattern: Option<String>,
-}
-
-impl Validation {
-    /// Compiles the pattern. The `regex` crate matches in linear time, so no pattern can stall a request.
-    pub(super) fn regex(&self) -> Result<Option<Regex>, FieldError> {
-        let Some(pattern) = &self.pattern else { return Ok(None) };
-        let unusable = |reason: &str| FieldError::other(format!("The pattern cannot be used. {reason}"));
-        if pattern.chars().count() > MAX_PATTERN_CHARS {
-            return Err(unusable(&format!("It has over {MAX_PATTERN_CHARS} characters.")));
-        }
-        let compiled = RegexBuilder::new(pattern).size_limit(2 << 20).build();
-        compiled.map(Some).map_err(|error| unusable(error.to_string().lines().last().unwrap_or_default()))
-    }
+    #[schema(value_type = Option<String>)]
+    pub pattern: Option<Pattern>,
 }
 
 impl Input for Validation {
@@ -160,7 +146,9 @@ impl Input for Validation {
         value.as_object().ok_or_else(|| FieldError::mismatch(value, "object"))?;
         let rules = Self::deserialize(value)
             .map_err(|error| FieldError::other(format!("Not a valid set of rules: {error}.")))?;
-        rules.regex()?;
+        if let Some(pattern) = &rules.pattern {
+            pattern.regex()?;
+        }
         Ok(Self {
             min: rules.min.as_ref().and_then(normalize),
             max: rules.max.as_ref().and_then(normalize),

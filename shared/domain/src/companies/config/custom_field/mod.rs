@@ -2,6 +2,7 @@
 
 mod definition;
 mod input;
+mod pattern;
 mod value;
 
 use std::collections::BTreeMap;
@@ -14,6 +15,7 @@ use crate::input::{FieldError, ValidationErrors};
 
 pub use definition::{Choices, Datatype, FieldDefinition, FieldVisibility, UiHints, Validation};
 pub use input::FieldInput;
+pub use pattern::Pattern;
 
 const MAX_BYTES: usize = 32 * 1024;
 

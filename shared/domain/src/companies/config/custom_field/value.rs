@@ -1,9 +1,7 @@
 //! Validating one custom field value against its definition.
 
-use regex::Regex;
 use serde_json::Value;
 
-use super::definition::Validation;
 use super::definition::is_less;
 use super::{Datatype, FieldDefinition};
 use crate::handle::Email;
@@ -86,16 +84,6 @@ fn is_phone_number(text: &str) -> bool {
 impl FieldDefinition {
     /// Returns `value` if it is valid for this field.
     pub(super) fn check(&self, value: Value) -> Result<Value, FieldError> {
-        self.check_with(value, self.regex()?.as_ref())
-    }
-
-    /// The compiled pattern, if the field has one.
-    pub(super) fn regex(&self) -> Result<Option<Regex>, FieldError> {
-        self.validation.as_ref().map_or(Ok(None), Validation::regex)
-    }
-
-    /// Like [`Self::check`], with the field's pattern compiled already.
-    pub(super) fn check_with(&self, value: Value, pattern: Option<&Regex>) -> Result<Value, FieldError> {
         self.datatype.check(&value)?;
         self.check_choice(&value, |choice| *choice == value)?;
         let Some(rules) = &self.validation else { return Ok(value) };
@@ -109,8 +97,9 @@ impl FieldDefinition {
             Err(FieldError::TooShort(min as usize))
         } else if let Some(max) = rules.max_length.filter(|max| length > *max as usize) {
             Err(FieldError::TooLong(max as usize))
-        } else if let Some(pattern) = pattern.filter(|pattern| !pattern.is_match(text)) {
-            Err(FieldError::Pattern(pattern.to_string()))
+        } else if let Some(pattern) = &rules.pattern {
+            pattern.check(text)?;
+            Ok(value)
         } else {
             Ok(value)
         }
