@@ -80,7 +80,7 @@ impl<'a> NotesEditor<'a> {
             &format!("{subject}-notes"),
             action,
             "Save notes",
-            vec![notes::control(notes, 4)],
+            vec![notes::control(notes)],
         );
         Self { text: notes.as_str(), subject, form: form.button_class("") }
     }

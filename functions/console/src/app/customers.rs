@@ -88,7 +88,7 @@ async fn show(page: PageContext, path: Path) -> HttpResult<Response> {
         .with_suggestions(pickers::ORGANIZATIONS)
         .placeholder("None")
         .half_width();
-    let controls = vec![organization_control, notes::control(&person.notes, 4)];
+    let controls = vec![organization_control, notes::control(&person.notes)];
     let mut content = SectionPage::new(label(&person), "").with_back_link(PATH, "Customers").with_sections([
         Section::default().with(details(&person, organization.as_ref())),
         Section::new("Tickets", "").with(tickets),
@@ -139,9 +139,10 @@ async fn save(request: BrowserRequest, path: Path) -> HttpResult<FormRedirect> {
     let id = path.get("id")?;
     let current = customers::read(&request.context, id).await?.person;
     let changed = tracking::changed_values(&request.form_data);
+    tracking::check_conflicts(&[notes::control(&current.notes)], &changed)?;
     let fields = CustomerFields {
         organization: organization_field(&request, &changed).await?,
-        notes: notes::read(&changed, &current.notes),
+        notes: changed.field("notes"),
     };
     customers::edit(&request.context, id, &fields).await?;
     Ok(request.redirect_back().with_flash("Saved."))

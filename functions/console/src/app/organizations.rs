@@ -68,8 +68,7 @@ async fn list(page: PageContext) -> HttpResult<Response> {
 
 async fn new(page: PageContext) -> HttpResult<Response> {
     page.require_company(Action::ManageConfig)?;
-    let controls = [admin_controls(None), vec![notes::control(&Notes::default(), 4)]].concat();
-    let form = page.request.form("organization", NEW, "Create", controls);
+    let form = page.request.form("organization", NEW, "Create", admin_controls(None));
     let content = SectionPage::new("New organization", "").with_back_link(PATH, "Organizations");
     Ok(page.render_sections(content.with_sections([Section::default().with(form)])))
 }
@@ -79,8 +78,8 @@ async fn show(page: PageContext, path: Path) -> HttpResult<Response> {
     let request = &page.request;
     let organization = &read(request, &path).await?;
     let is_admin = page.layout.may(Action::ManageConfig);
-    let mut controls = if is_admin { admin_controls(Some(organization)) } else { Vec::new() };
-    controls.push(notes::control(&organization.notes, 4));
+    let controls =
+        if is_admin { admin_controls(Some(organization)) } else { vec![notes::control(&organization.notes)] };
     let form = request.tracked_form("organization", url(organization), "Save", controls);
     let empty = "Nobody yet. Contacts join by their domain, or from their own page.";
     let members = customers::table(&page, &CustomerFilter::InOrganization(organization.id), empty).await?;
@@ -107,6 +106,7 @@ fn admin_controls(organization: Option<&Organization>) -> Vec<Control> {
             .placeholder("example.com, example.org")
             .hint("Contacts with an address at one of these join.")
             .half_width(),
+        notes::control(organization.map_or(&Notes::default(), |it| &it.notes)),
     ]
 }
 
@@ -148,7 +148,7 @@ async fn save(request: BrowserRequest, path: Path) -> HttpResult<FormRedirect> {
     let input = OrganizationInput {
         name: changed.field("name"),
         domains: domains(&changed),
-        notes: notes::read(&changed, &current.notes),
+        notes: changed.field("notes"),
     };
     config::edit(&request.context, &Field::default(), current.id.uuid(), &input).await?;
     Ok(request.redirect_back().with_flash("Saved."))
