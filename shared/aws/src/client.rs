@@ -117,8 +117,10 @@ impl Client {
             if !outcome.as_ref().is_err_and(Error::is_transient) {
                 return outcome;
             }
-            // The connection may be dead, or lead to a failing server. With HTTP/2, a timeout does not close it.
-            self.stored_connector().take();
+            if !outcome.as_ref().is_err_and(Error::is_throttling) {
+                // The connection may be dead, or lead to a failing server. With HTTP/2, a timeout does not close it.
+                self.stored_connector().take();
+            }
             if !backoff.wait().await {
                 return outcome;
             }

@@ -41,11 +41,15 @@ impl Error {
     pub fn is_transient(&self) -> bool {
         match self {
             Self::Service { status, code, .. } => {
-                *status >= 500 || *status == 429 || is_throttling_code(code) || code == "RequestTimeout"
+                self.is_throttling() || *status >= 500 || code == "RequestTimeout"
             }
             Self::NoResponse(_) => true,
             Self::InvalidRequest(_) => false,
         }
+    }
+
+    pub(crate) fn is_throttling(&self) -> bool {
+        self.status() == Some(429) || self.code().is_some_and(is_throttling_code)
     }
 
     /// Reads an error response. S3's is XML. The other services send JSON, and the code in `x-amzn-errortype`.

@@ -121,13 +121,13 @@ async fn a_client_without_retries_makes_one_attempt() {
 }
 
 #[tokio::test]
-async fn a_connection_is_reused_until_it_has_a_transient_failure() {
+async fn a_connection_is_reused_after_throttling_but_not_after_a_server_error() {
     let peers = Arc::new(Mutex::new(Vec::new()));
     let seen = peers.clone();
     let server = axum::Router::new().fallback(async move |ConnectInfo(peer): ConnectInfo<SocketAddr>| {
         let mut seen = seen.lock().unwrap();
         seen.push(peer);
-        if seen.len() == 2 { StatusCode::SERVICE_UNAVAILABLE } else { StatusCode::OK }
+        StatusCode::from_u16([200, 429, 503, 200][seen.len() - 1]).unwrap()
     });
     let listener = TcpListener::bind("127.0.0.1:0").await.unwrap();
     let endpoint = format!("http://{}", listener.local_addr().unwrap());
@@ -140,5 +140,6 @@ async fn a_connection_is_reused_until_it_has_a_transient_failure() {
         client.send(request(Method::POST, "/")).await.unwrap().bytes().await.unwrap();
     }
     let peers = peers.lock().unwrap();
-    assert_eq!([peers[0] == peers[1], peers[1] == peers[2]], [true, false]);
+    let is_reused: Vec<_> = peers.windows(2).map(|pair| pair[0] == pair[1]).collect();
+    assert_eq!(is_reused, [true, true, false]);
 }
