@@ -184,6 +184,45 @@ async fn a_failure_is_retried_and_ends_up_on_the_ticket() {
 }
 
 #[tokio::test]
+async fn attempts_that_crash_are_repeated_with_backoff_and_then_given_up() {
+    let server = SmtpServer::start().await;
+    let app = TestApp::start_with(|options| {
+        options.environment.set("DESKLESS_SMTP_URL", &server.url);
+        set_long_lived_tokens(options);
+    })
+    .await;
+    let acme = app.create_company("acme").await;
+    // The first three attempts fail as usual, and meanwhile the ticket's other jobs finish.
+    server.busy_for.store(3, Ordering::SeqCst);
+    let ticket = acme.owner.create_ticket_with(&acme, json!({"requester_email": SAM})).await;
+    for _ in 0..3 {
+        app.settle_failing("try later").await;
+        app.advance_clock(Duration::from_mins(10));
+    }
+    let crash_after_taking_the_lease = async |times, minutes_apart| {
+        for _ in 0..times {
+            app.proxy.stop_after_writes(1);
+            app.stack.settle().await.unwrap();
+            app.advance_clock(Duration::from_mins(minutes_apart));
+        }
+        app.proxy.clear_faults();
+    };
+
+    crash_after_taking_the_lease(10, 3).await;
+    assert_eq!(server.received().len(), 3, "at 0, 6 and 15 minutes");
+    app.advance_clock(Duration::from_mins(3));
+    crash_after_taking_the_lease(22, 65).await;
+    app.settle_failing("did not finish").await;
+    app.advance_clock(Duration::from_hours(3));
+    app.settle().await;
+    assert_eq!(server.received().len(), 25);
+    assert_eq!(
+        column(&acme.owner.list(&ticket.subpath("comments")).await, "author_name"),
+        json!(["Deskless"])
+    );
+}
+
+#[tokio::test]
 async fn a_reply_arrives_without_a_file_that_the_mail_server_refuses_and_at_a_domain_in_ascii() {
     let server = SmtpServer::start().await;
     let app = TestApp::start_with_smtp(&server).await;

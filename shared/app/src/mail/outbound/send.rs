@@ -42,6 +42,11 @@ impl Mailer {
     }
 
     async fn attempt(&self, job: &mut Job, email_job: EmailJob) -> Result<Option<Time>, SendError> {
+        if job.failures >= MAX_ATTEMPTS {
+            return Err(SendError::permanent(
+                "the last attempt did not finish; the server's log has the cause",
+            ));
+        }
         let Some(transport) = &self.transport else {
             tracing::warn!(?email_job, "a mail was dropped, since DESKLESS_MAIL_FROM is not set");
             return Ok(None);
