@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use serde_json::json;
 
-use crate::harness::{Mail, SAM, TestApp, TestCompany, assert_has, set_long_lived_tokens};
+use crate::harness::{Fault, Mail, SAM, TestApp, TestCompany, assert_has, set_long_lived_tokens};
 
 /// The clock is moved to the start of a day, so that no test runs past midnight.
 async fn start(limit: &str) -> (TestApp, TestCompany) {
@@ -104,4 +104,19 @@ async fn a_new_company_of_the_same_founder_starts_no_new_count() {
     assert!(app.take_mails().await.is_empty());
     app.anon.request_password_reset(&owner.email).await;
     assert_eq!(app.take_mail().await.to, owner.email);
+}
+
+#[tokio::test]
+async fn a_failure_to_count_an_email_does_not_show_it_as_over_the_limit() {
+    let (app, acme) = start("10").await;
+    let ticket = acme.owner.create_ticket_with(&acme, json!({"requester_email": SAM})).await;
+    app.take_mails().await;
+    acme.owner.reply(&ticket, "Hello").await;
+    app.proxy.inject("UpdateItem", Fault::ServerError, usize::MAX);
+    app.settle_failing("a mail was not sent").await;
+    app.proxy.clear_faults();
+    assert_eq!(acme.owner.read(&ticket).await["delayed_emails"], 0);
+
+    app.advance_clock(Duration::from_mins(2));
+    assert!(app.take_mail().await.text.contains("Hello"));
 }
