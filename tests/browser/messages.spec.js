@@ -196,17 +196,25 @@ test("a file that is still uploading is not counted with the next ticket's reply
   await expect(page.getByRole("progressbar")).toHaveCount(0);
 });
 
-test("a macro without text is held by a message that arrives after it was chosen", async ({ app, open }) => {
-  const { acme, agent, customer } = await withGuestTicket(app, open);
-  await acme.api("POST", "/macros", { name: "Done", shared: true, actions: { status: "resolved" } });
-  await message(agent).pressSequentially("/done\n");
-  await expect(agent.locator("#macro-changes .change")).toBeVisible();
-  await fill(customer, { Message: "Meanwhile" }, "Send reply");
-  await expect(agent.locator("#conversation")).toContainText("Meanwhile");
+for (const [tab, button] of [
+  ["Reply", "Send reply"],
+  ["Note", "Add note"],
+])
+  test(`a macro without text on the ${tab} tab is held by a message that arrives after it was chosen`, async ({
+    app,
+    open,
+  }) => {
+    const { acme, agent, customer } = await withGuestTicket(app, open);
+    await acme.api("POST", "/macros", { name: "Done", shared: true, actions: { status: "resolved" } });
+    await agent.locator("#composer").getByText(tab, { exact: true }).click();
+    await message(agent).pressSequentially("/done\n");
+    await expect(agent.locator("#macro-changes .change")).toBeVisible();
+    await fill(customer, { Message: "Meanwhile" }, "Send reply");
+    await expect(agent.locator("#conversation")).toContainText("Meanwhile");
 
-  await press(agent, "Send reply");
-  await expect(agent.locator(".arrived .prose")).toHaveText(["Meanwhile"]);
-  expect(await acme.api("GET", "/tickets/1")).toMatchObject({ status: "open" });
-  await press(agent, "Send reply");
-  await expect.poll(() => acme.api("GET", "/tickets/1")).toMatchObject({ status: "resolved" });
-});
+    await press(agent, button);
+    await expect(agent.locator(".arrived .prose")).toHaveText(["Meanwhile"]);
+    expect(await acme.api("GET", "/tickets/1")).toMatchObject({ status: "open" });
+    await press(agent, button);
+    await expect.poll(() => acme.api("GET", "/tickets/1")).toMatchObject({ status: "resolved" });
+  });

@@ -37,7 +37,8 @@ pub(super) fn is_unseen(request: &BrowserRequest, thread: &TicketPage, comment: 
     let last_seen = form_data.nullable::<CommentId>(AFTER_COMMENT);
     let is_newer = last_seen.get().is_some_and(|last_seen| *last_seen < Some(comment.id));
     let is_own = comment.ticket == thread.ticket.id;
-    is_newer && is_own && comment.should_be_read_by(me, &thread.ticket) && !composer::is_note(form_data)
+    let can_be_held = !composer::is_note(form_data) || composer::has_only_changes(form_data);
+    can_be_held && is_newer && is_own && comment.should_be_read_by(me, &thread.ticket)
 }
 
 /// Holds the action if the last comment that its writer saw has been deleted since. The use case reports that as an
