@@ -33,17 +33,29 @@ impl Ses {
         if let Some(sender) = envelope.from() {
             email["FeedbackForwardingEmailAddress"] = sender.to_string().into();
         }
-        let sent = self.call(Method::POST, "outbound-emails", Some(email)).await.map_err(ses_failure)?;
+        let response =
+            self.request(Method::POST, "outbound-emails", Some(email)).await.map_err(ses_failure)?;
+        // SES has taken the email, so an unreadable response must not cause another attempt.
+        let sent: Value = serde_json::from_slice(&response).unwrap_or_default();
         Ok(sent["MessageId"].as_str().map(|id| ses_id(id, self.client.region())))
     }
 
+    /// Fails if the response is not JSON. An empty response is `null`.
     pub async fn call(&self, method: Method, path: &str, body: Option<Value>) -> Result<Value, Error> {
+        let response = self.request(method, path, body).await?;
+        if response.is_empty() {
+            return Ok(Value::Null);
+        }
+        serde_json::from_slice(&response)
+            .map_err(|error| Error::NoResponse(format!("it is not JSON: {error}")))
+    }
+
+    async fn request(&self, method: Method, path: &str, body: Option<Value>) -> Result<Vec<u8>, Error> {
         let mut request = Request::new(method, format!("/v2/email/{path}")).timeouts(self.timeouts);
         if let Some(body) = body {
             request = request.body("application/json", body.to_string());
         }
-        let response = self.client.send(request).await?.bytes().await?;
-        Ok(serde_json::from_slice(&response).unwrap_or_default())
+        Ok(self.client.send(request).await?.bytes().await?.into())
     }
 }
 

@@ -23,6 +23,7 @@ struct SesState {
     /// Each domain's identity, as `GetEmailIdentity` gives it.
     identities: BTreeMap<String, Value>,
     sent: Vec<Mail>,
+    is_garbled: bool,
 }
 
 impl SesServer {
@@ -61,6 +62,11 @@ impl SesServer {
             is_verified.into();
     }
 
+    /// From now on a call has its effect, but its response is not JSON.
+    pub fn garble_responses(&self) {
+        self.state.lock().unwrap().is_garbled = true;
+    }
+
     pub fn domains(&self) -> Vec<String> {
         self.state.lock().unwrap().identities.keys().cloned().collect()
     }
@@ -90,6 +96,7 @@ impl SesState {
         let is_denied =
             actions.iter().any(|action| iam::missing_permission("deliver", action, resource).is_some());
         match if is_denied { Err("AccessDeniedException") } else { result } {
+            Ok(_) if self.is_garbled => "<html>".into_response(),
             Ok(body) => body.to_string().into_response(),
             Err(kind) => (StatusCode::BAD_REQUEST, [("x-amzn-errortype", kind)], "{}").into_response(),
         }

@@ -98,6 +98,22 @@ async fn a_domain_is_used_once_the_challenge_and_ses_have_passed_and_only_by_its
 }
 
 #[tokio::test]
+async fn an_unreadable_response_from_ses_neither_repeats_an_email_nor_unverifies_a_domain() {
+    let (app, ses, dns) = start_with_ses().await;
+    let (acme, challenge) = add_domain(&app, "acme", DOMAIN).await;
+    dns.publish(&challenge);
+    ses.set_verified(DOMAIN, true);
+    assert_eq!(check_now(&app, &acme).await["status"], "verified");
+
+    ses.garble_responses();
+    assert_eq!(sender_of_next_mail(&app, &acme, || ses.take_sent()).await, OWN_ADDRESS);
+    app.advance_clock(Duration::from_hours(24));
+    app.settle_failing("not JSON").await;
+    assert_eq!(domain_of(&acme).await["status"], "verified");
+    assert!(ses.take_sent().is_empty());
+}
+
+#[tokio::test]
 async fn only_identities_that_the_desk_created_are_deleted() {
     let (app, ses, dns) = start_with_ses().await;
     ses.set_verified("operator.example", true);
