@@ -74,18 +74,18 @@ pub async fn run(arguments: Arguments, environment: &Environment) -> Result<()> 
         arguments,
         people: Mutex::default(),
     };
-    let spool = Spool::fetch(&export.client).await?;
-    export.write_all(&spool).await
+    let fetched = FetchedTickets::fetch(&export.client).await?;
+    export.write_all(&fetched).await
 }
 
 /// The company's tickets in a temporary file. The API lists them newest first, so the file is read backwards.
-struct Spool {
+struct FetchedTickets {
     file: File,
     /// Where each ticket is in the file.
     ranges: Vec<Range<u64>>,
 }
 
-impl Spool {
+impl FetchedTickets {
     async fn fetch(client: &Client) -> Result<Self> {
         let mut file = tempfile::tempfile()?;
         let mut ranges = Vec::new();
@@ -139,12 +139,12 @@ fn safe_file_name(name: &str) -> String {
 }
 
 impl Export {
-    async fn write_all(&self, spool: &Spool) -> Result<()> {
-        let mut tickets = stream::iter(spool.oldest_first())
+    async fn write_all(&self, fetched: &FetchedTickets) -> Result<()> {
+        let mut tickets = stream::iter(fetched.oldest_first())
             .map(|ticket| async { self.export_ticket(ticket?).await })
             .buffered(CONCURRENCY);
         let columns = self.csv_columns();
-        let progress = indicatif::ProgressBar::new(spool.ranges.len() as u64);
+        let progress = indicatif::ProgressBar::new(fetched.ranges.len() as u64);
         let mut out = BufWriter::new(stdout());
         if self.arguments.format == Format::Csv {
             write!(out, "{}", spreadsheet::header(&columns))?;

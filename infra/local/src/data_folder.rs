@@ -43,7 +43,7 @@ impl DataFolder {
         let format = self.read_or_create("format", || FORMAT.to_string())?;
         match format.parse::<u32>() {
             Ok(FORMAT) => Ok(()),
-            // Older items are read as they are. New ones will have this format, so older versions must now stay out.
+            // Older items are read as they are. New ones get this format, so older versions must refuse the folder.
             Ok(format) if format < FORMAT => self.write("format", &FORMAT.to_string()).map(drop),
             _ => bail!(
                 "the data in {} has format {format}, and this version of Deskless reads up to format {FORMAT}; upgrade it",

@@ -15,11 +15,11 @@ use crate::request_fields::Fields;
 /// A JSON body, read as [`crate::Body`] reads it, together with the request's idempotency key.
 pub struct Idempotent<T> {
     fields: T,
-    keyed_request: Option<KeyedRequest>,
+    request_with_key: Option<IdempotentRequest>,
 }
 
 /// An idempotency key, with the request that it was sent for.
-struct KeyedRequest {
+struct IdempotentRequest {
     key: HeaderValue,
     path: String,
     /// As normalized JSON.
@@ -29,8 +29,8 @@ struct KeyedRequest {
 impl<T> Idempotent<T> {
     /// Attaches the idempotency key to `context`, if one was sent. Returns the context and the body's fields.
     pub fn apply_to(self, context: RequestContext) -> Result<(RequestContext, T), HttpError> {
-        match self.keyed_request {
-            Some(KeyedRequest { key, path, body }) => {
+        match self.request_with_key {
+            Some(IdempotentRequest { key, path, body }) => {
                 Ok((context.with_idempotency_key(key.as_bytes(), &path, &body)?, self.fields))
             }
             None => Ok((context, self.fields)),
@@ -47,11 +47,11 @@ impl<T: Fields, S: Sync> FromRequest<S> for Idempotent<T> {
         // Bodies that differ only in spacing or the order of their fields are the same body.
         let mut body = Value::Object(object);
         body.sort_all_objects();
-        let keyed_request = parts.headers.get("idempotency-key").map(|key| KeyedRequest {
+        let request_with_key = parts.headers.get("idempotency-key").map(|key| IdempotentRequest {
             key: key.clone(),
             path: parts.uri.path().to_owned(),
             body: body.to_string(),
         });
-        Ok(Self { fields, keyed_request })
+        Ok(Self { fields, request_with_key })
     }
 }

@@ -23,13 +23,13 @@ use crate::{Error, Result, Table};
 const MAX_ITEMS: usize = 100;
 const MAX_BYTES: usize = 4_000_000;
 
-pub(crate) enum Write {
+pub(crate) enum ItemOperation {
     Put(Item),
     Delete(PrimaryKey),
     Check(PrimaryKey),
 }
 
-impl Write {
+impl ItemOperation {
     pub(crate) fn key(&self) -> PrimaryKey {
         match self {
             Self::Put(item) => PrimaryKey::of(item),
@@ -40,11 +40,11 @@ impl Write {
 
 impl Table {
     pub(crate) fn put_action(&self, item: Item, expected: Condition) -> Result<TransactWriteItem> {
-        self.action(Write::Put(item), expected)
+        self.action(ItemOperation::Put(item), expected)
     }
 
     pub(crate) fn delete_action(&self, key: PrimaryKey, expected: Condition) -> Result<TransactWriteItem> {
-        self.action(Write::Delete(key), expected)
+        self.action(ItemOperation::Delete(key), expected)
     }
 
     pub(crate) fn send_transaction(&self, actions: Vec<TransactWriteItem>) -> BoxFuture<'_, Result<()>> {
@@ -103,7 +103,7 @@ impl Table {
         }
     }
 
-    pub(crate) fn action(&self, write: Write, expected: Condition) -> Result<TransactWriteItem> {
+    pub(crate) fn action(&self, write: ItemOperation, expected: Condition) -> Result<TransactWriteItem> {
         let (condition, values) = expected.expression();
         macro_rules! conditional {
             ($builder:expr) => {
@@ -116,9 +116,11 @@ impl Table {
         }
         let action = TransactWriteItem::builder();
         let action = match write {
-            Write::Put(item) => action.put(conditional!(Put::builder().set_item(Some(item)))),
-            Write::Delete(key) => action.delete(conditional!(Delete::builder().set_key(Some(key.to_item())))),
-            Write::Check(key) => {
+            ItemOperation::Put(item) => action.put(conditional!(Put::builder().set_item(Some(item)))),
+            ItemOperation::Delete(key) => {
+                action.delete(conditional!(Delete::builder().set_key(Some(key.to_item()))))
+            }
+            ItemOperation::Check(key) => {
                 action.condition_check(conditional!(ConditionCheck::builder().set_key(Some(key.to_item()))))
             }
         };

@@ -26,14 +26,14 @@ use serde::Serialize;
 use crate::condition::Condition;
 use crate::encoding::{TOMBSTONE_TYPE, base_item, encode, encode_claim};
 use crate::item::PrimaryKey;
-use crate::transact_write::Write;
+use crate::transact_write::ItemOperation;
 use crate::{Error, Record, Result, Table};
 
 /// The writes of one transaction. Writing a record also creates and deletes its claims as needed.
 pub struct Transaction {
     grant: Grant,
     now: Time,
-    writes: Vec<(Write, Condition)>,
+    writes: Vec<(ItemOperation, Condition)>,
     touches_tenant: bool,
 }
 
@@ -92,7 +92,7 @@ impl Transaction {
     pub fn overwrite<T: Record>(&mut self, record: &T) -> Result<()> {
         refuse_tickets::<T>();
         self.check_grant(record)?;
-        self.writes.push((Write::Put(encode(record)?), Condition::Any));
+        self.writes.push((ItemOperation::Put(encode(record)?), Condition::Any));
         Ok(())
     }
 
@@ -123,7 +123,7 @@ impl Transaction {
         self.check_grant(company)?;
         let tombstone = Tombstone { deleted_at: self.now, deleted_by: self.grant.actor() };
         let item = base_item(&company.key().0, TOMBSTONE_TYPE, tombstone)?;
-        self.writes.push((Write::Put(item), Condition::unchanged(company)));
+        self.writes.push((ItemOperation::Put(item), Condition::unchanged(company)));
         self.move_claims(Some(company), None)
     }
 
@@ -131,7 +131,7 @@ impl Transaction {
     pub fn require_unchanged<T: Record>(&mut self, record: &T) {
         let key = record.key().0;
         if self.writes.iter().all(|(write, _)| write.key() != key) {
-            self.writes.push((Write::Check(key), Condition::unchanged(record)));
+            self.writes.push((ItemOperation::Check(key), Condition::unchanged(record)));
         }
     }
 
@@ -151,14 +151,14 @@ impl Transaction {
                 api_key: grant.api_key().filter(|_| !details.is_by_system),
                 details,
             };
-            self.writes.push((Write::Put(encode(&event)?), Condition::Any));
+            self.writes.push((ItemOperation::Put(encode(&event)?), Condition::Any));
         }
         Ok(self)
     }
 
     fn push_create<T: Record>(&mut self, record: &T) -> Result<()> {
         self.check_grant(record)?;
-        self.push(Write::Put(encode(record)?), Condition::Absent);
+        self.push(ItemOperation::Put(encode(record)?), Condition::Absent);
         self.move_claims(None, Some(record))
     }
 
@@ -168,21 +168,21 @@ impl Transaction {
         if let Some(version) = after.version() {
             *version += 1;
         }
-        self.push(Write::Put(encode(after)?), Condition::unchanged(before));
+        self.push(ItemOperation::Put(encode(after)?), Condition::unchanged(before));
         self.move_claims(Some(before), Some(after))
     }
 
     fn push_delete<T: Record>(&mut self, record: &T) -> Result<()> {
         self.check_grant(record)?;
-        self.push(Write::Delete(record.key().0), Condition::unchanged(record));
+        self.push(ItemOperation::Delete(record.key().0), Condition::unchanged(record));
         self.move_claims(Some(record), None)
     }
 
     /// Adds a write. A transaction may contain each item only once, so the write replaces any check of the
     /// same item. It has the same condition as that check.
-    fn push(&mut self, write: Write, condition: Condition) {
+    fn push(&mut self, write: ItemOperation, condition: Condition) {
         let key = write.key();
-        self.writes.retain(|(other, _)| !matches!(other, Write::Check(checked) if *checked == key));
+        self.writes.retain(|(other, _)| !matches!(other, ItemOperation::Check(checked) if *checked == key));
         self.writes.push((write, condition));
     }
 
@@ -200,7 +200,7 @@ impl Transaction {
         let [old_claims, new_claims] =
             [before, after].map(|record| record.map(T::claims).unwrap_or_default());
         for claim in old_claims.iter().filter(|claim| !new_claims.contains(claim)) {
-            self.writes.push((Write::Delete(claim.key.clone()), Condition::Any));
+            self.writes.push((ItemOperation::Delete(claim.key.clone()), Condition::Any));
         }
         let Some(after) = after else { return Ok(()) };
         for claim in &new_claims {
@@ -210,7 +210,7 @@ impl Transaction {
                 (true, None) => Condition::Any,
                 (true, Some(_)) => continue,
             };
-            self.writes.push((Write::Put(encode_claim(claim, after)?), expected));
+            self.writes.push((ItemOperation::Put(encode_claim(claim, after)?), expected));
         }
         Ok(())
     }
@@ -219,7 +219,7 @@ impl Transaction {
     /// owner's version guards that. The release is dropped, since a transaction may contain each item only once.
     fn cancel_release(&mut self, key: &PrimaryKey) -> bool {
         let count = self.writes.len();
-        self.writes.retain(|(write, _)| !matches!(write, Write::Delete(deleted) if deleted == key));
+        self.writes.retain(|(write, _)| !matches!(write, ItemOperation::Delete(deleted) if deleted == key));
         self.writes.len() < count
     }
 

@@ -27,13 +27,13 @@ const MAX_THUMBNAIL_BYTES: u32 = 10_000_000;
 #[template(path = "conversation.html")]
 pub struct Conversation {
     translator: Translator,
-    entries: Vec<Entry>,
+    entries: Vec<ConversationEntry>,
     earlier: Option<String>,
     latest: Option<String>,
 }
 
 #[derive(Default)]
-struct Entry {
+struct ConversationEntry {
     id: String,
     /// `customer`, `staff`, `note` or `resolution`.
     kind: &'static str,
@@ -93,17 +93,17 @@ impl Conversation {
 }
 
 impl EntryBuilder<'_> {
-    fn entry(&self, kind: &'static str, author: Option<PersonId>, at: Time) -> Entry {
+    fn entry(&self, kind: &'static str, author: Option<PersonId>, at: Time) -> ConversationEntry {
         let summary = author.map(|author| self.thread.people.of(author));
         // A guest's name is unverified, so staff see it marked.
         let is_named_guest = summary.is_some_and(|summary| summary.is_guest && summary.is_named);
         let is_marked = is_named_guest && self.thread.ticket.is_staff_view();
-        Entry {
+        ConversationEntry {
             kind,
             author: self.author_name(author),
             badge: if is_marked { "Guest".to_owned() } else { String::new() },
             when: self.request.time_ago(at),
-            ..Entry::default()
+            ..ConversationEntry::default()
         }
     }
 
@@ -116,7 +116,7 @@ impl EntryBuilder<'_> {
         self.request.translator.unnamed_person(summary.name == DELETED_NAME, summary.is_guest)
     }
 
-    fn description(&self) -> Entry {
+    fn description(&self) -> ConversationEntry {
         let ticket = &self.thread.ticket;
         let kind = if ticket.outbound.is_some() { "staff" } else { "customer" };
         let mut files = self.files(None);
@@ -127,7 +127,7 @@ impl EntryBuilder<'_> {
             self.request.translator,
         );
         let sender = ticket.mail.as_ref().and_then(|origin| origin.from.as_ref());
-        Entry {
+        ConversationEntry {
             id: "opening".to_owned(),
             files,
             original: self.original(None),
@@ -138,9 +138,9 @@ impl EntryBuilder<'_> {
         }
     }
 
-    fn resolution(&self) -> Option<Entry> {
+    fn resolution(&self) -> Option<ConversationEntry> {
         let resolution = self.thread.ticket.resolution.as_ref()?;
-        Some(Entry {
+        Some(ConversationEntry {
             id: "resolution".to_owned(),
             badge: self.request.message("conversation-resolution"),
             body: prose(resolution.text.as_str()),
@@ -148,7 +148,7 @@ impl EntryBuilder<'_> {
         })
     }
 
-    fn comment(&self, comment: &Comment) -> Entry {
+    fn comment(&self, comment: &Comment) -> ConversationEntry {
         let request = self.request;
         let kind = match comment.visibility {
             _ if comment.was_resolution => "resolution",
@@ -180,7 +180,7 @@ impl EntryBuilder<'_> {
         } else {
             self.add_merged_origin(&mut entry, comment);
         }
-        Entry { id: comment.id.to_string(), ..entry }
+        ConversationEntry { id: comment.id.to_string(), ..entry }
     }
 
     fn body(&self, comment: &Comment, files: &mut [File]) -> Html {
@@ -198,7 +198,7 @@ impl EntryBuilder<'_> {
         matches!(self.request.site, Site::Console) && self.thread.ticket.is_staff_view()
     }
 
-    fn add_staff_tools(&self, entry: &mut Entry, comment: &Comment) {
+    fn add_staff_tools(&self, entry: &mut ConversationEntry, comment: &Comment) {
         if !self.is_for_staff() {
             return;
         }
@@ -221,7 +221,7 @@ impl EntryBuilder<'_> {
 
     /// Links a merged ticket's message to that ticket, where it can be edited. Its author may not be a customer of
     /// the survivor, and then gets none of its replies. So staff are offered to answer them as a third party.
-    fn add_merged_origin(&self, entry: &mut Entry, comment: &Comment) {
+    fn add_merged_origin(&self, entry: &mut ConversationEntry, comment: &Comment) {
         entry.merged_from =
             Some((self.request.site_url(&format!("/tickets/{}", comment.ticket)), comment.ticket.number()));
         if comment.sender(&self.thread.ticket) == Sender::Customer {
@@ -229,7 +229,7 @@ impl EntryBuilder<'_> {
         }
     }
 
-    fn add_editing(&self, entry: &mut Entry, comment: &Comment) {
+    fn add_editing(&self, entry: &mut ConversationEntry, comment: &Comment) {
         let request = self.request;
         let id = comment.id.to_string();
         let action = format!("{}/comments/{id}", self.url);
@@ -245,7 +245,7 @@ impl EntryBuilder<'_> {
     }
 
     /// Shows staff whom a message was sent to, or which third party wrote it.
-    fn add_side_conversation(&self, entry: &mut Entry, comment: &Comment) {
+    fn add_side_conversation(&self, entry: &mut ConversationEntry, comment: &Comment) {
         let Some(recipients) = self.thread.ticket.recipients_of(comment) else { return };
         let is_from_third_party =
             comment.is_side_message_with(comment.author) && comment.author != PersonId::SYSTEM;

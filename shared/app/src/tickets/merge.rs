@@ -37,7 +37,7 @@ pub async fn merge(
         let (mut closed, mut extended) = (ticket.stored().clone(), survivor.stored().clone());
         closed.merge_into(&mut extended, work.now)?;
         let close = TicketChange::triage(ticket.stored(), closed);
-        let extend = TicketChange::triage(survivor.stored(), extended).absorbing(ticket.stored());
+        let extend = TicketChange::triage(survivor.stored(), extended).with_merged_ticket(ticket.stored());
         let closed = write::stage(&mut work.loader, &mut transaction, close).await?;
         let extended = write::stage(&mut work.loader, &mut transaction, extend).await?;
         let merged = NewEvent::internal(EventKind::TicketMerged, &extended.ticket).with_change(

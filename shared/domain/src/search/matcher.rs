@@ -39,14 +39,14 @@ struct ClauseState<'q> {
 }
 
 struct BestText {
-    score: Score,
+    counts: ClauseCounts,
     source: TextSource,
     snippet: Snippet,
 }
 
-/// How many clauses a text has. Scores are compared field by field, in this order.
+/// How many clauses a text has. The counts are compared field by field, in this order.
 #[derive(PartialEq, PartialOrd)]
-struct Score {
+struct ClauseCounts {
     not_in_title: usize,
     total: usize,
 }
@@ -87,10 +87,10 @@ impl<'q> Matcher<'q> {
         let found: Vec<_> =
             (0..self.clauses.len()).filter(occurs).map(|index| &self.clauses[index]).collect();
         let not_in_title = found.iter().filter(|state| !state.is_in_title).count();
-        let score = Score { not_in_title, total: found.len() };
-        if self.best.as_ref().is_none_or(|best| score > best.score) {
+        let counts = ClauseCounts { not_in_title, total: found.len() };
+        if self.best.as_ref().is_none_or(|best| counts > best.counts) {
             let snippet = Snippet::around(&line, &occurrences);
-            self.best = Some(BestText { score, source: text.source, snippet });
+            self.best = Some(BestText { counts, source: text.source, snippet });
         }
     }
 
@@ -113,7 +113,7 @@ impl<'q> Matcher<'q> {
         // A ticket that is found only by its number shows the start of its first text.
         let is_in_title = self.clauses.iter().any(|state| state.is_in_title);
         let says_more = |best: &BestText| {
-            best.score.not_in_title > 0 || (best.score.total > 0 && best.source != TextSource::Tag)
+            best.counts.not_in_title > 0 || (best.counts.total > 0 && best.source != TextSource::Tag)
         };
         let best = self.best.filter(|best| says_more(best) || !is_in_title);
         let (source, snippet) =

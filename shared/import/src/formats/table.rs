@@ -17,12 +17,12 @@ pub struct Header {
     pub names: Vec<String>,
     /// Counts the rows from 0.
     pub index: usize,
-    pub score: Score,
+    pub score: HeaderScore,
 }
 
 /// How much a row looks like a header. The fields are compared in their order.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Score {
+pub struct HeaderScore {
     pub has_text_column: bool,
     known_names: usize,
     /// This decides only between rows in which nothing is known.
@@ -41,7 +41,7 @@ impl Header {
             Self {
                 names,
                 index,
-                score: Score { has_text_column, known_names, filled_cells, index: Reverse(index) },
+                score: HeaderScore { has_text_column, known_names, filled_cells, index: Reverse(index) },
             }
         };
         rows.into_iter().take(PREAMBLE_ROWS).enumerate().map(candidate).max_by_key(|header| header.score)

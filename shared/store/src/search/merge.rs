@@ -17,7 +17,7 @@ use deskless_domain::time::{Clock, Time};
 
 use super::manifest::{self, Manifest, Segment, UnusedSegment};
 use super::pending::PendingRow;
-use super::postings::{self, Entry, Removals};
+use super::postings::{self, Removals, TermPostings};
 use super::search_document;
 use super::segment::SegmentStore;
 use crate::{Record, Result, Table};
@@ -171,7 +171,7 @@ impl Table {
         limits: MergeLimits,
     ) -> Result<Vec<Segment>> {
         let store = |id| SegmentStore::new(self, company.number(), id);
-        let additions: Vec<Entry> = additions.into_iter().collect();
+        let additions: Vec<TermPostings> = additions.into_iter().collect();
         let new_bytes = additions.iter().map(postings::entry_bytes).sum();
         let kept = manifest.segments.len() - manifest.segments_to_merge(new_bytes, limits.segment_bytes);
         let merged_away = manifest.segments.split_off(kept);

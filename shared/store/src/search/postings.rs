@@ -19,7 +19,7 @@ const SHORT_KEY_CHARS: usize = 3;
 const COMPRESSION_LEVEL: u8 = 6;
 
 /// A term, and its postings in ascending order.
-pub(super) type Entry = (String, Vec<u64>);
+pub(super) type TermPostings = (String, Vec<u64>);
 
 /// The tickets that no longer have each term.
 pub(super) type Removals = HashMap<String, BTreeSet<u64>>;
@@ -42,7 +42,7 @@ pub(super) struct NewSegment {
 }
 
 impl SegmentPage {
-    fn new(key: String, mut entries: Vec<Entry>) -> Result<Self> {
+    fn new(key: String, mut entries: Vec<TermPostings>) -> Result<Self> {
         for (_, postings) in &mut entries {
             let mut previous = 0;
             postings.iter_mut().for_each(|number| *number -= std::mem::replace(&mut previous, *number));
@@ -55,8 +55,8 @@ impl SegmentPage {
         miniz_oxide::inflate::decompress_to_vec(&self.data).map_err(damaged)
     }
 
-    fn entries(&self) -> Result<Vec<Entry>> {
-        let mut entries: Vec<Entry> = postcard::from_bytes(&self.decompress()?).map_err(damaged)?;
+    fn entries(&self) -> Result<Vec<TermPostings>> {
+        let mut entries: Vec<TermPostings> = postcard::from_bytes(&self.decompress()?).map_err(damaged)?;
         for (_, postings) in &mut entries {
             let mut sum = 0;
             for difference in postings {
@@ -98,14 +98,14 @@ fn damaged(error: impl std::fmt::Display) -> Error {
 }
 
 /// `None` if no posting is left.
-fn remove_from((term, mut postings): Entry, removals: &Removals) -> Option<Entry> {
+fn remove_from((term, mut postings): TermPostings, removals: &Removals) -> Option<TermPostings> {
     if let Some(removed) = removals.get(&term) {
         postings.retain(|number| !removed.contains(number));
     }
     (!postings.is_empty()).then_some((term, postings))
 }
 
-pub(super) fn entry_bytes((term, postings): &Entry) -> usize {
+pub(super) fn entry_bytes((term, postings): &TermPostings) -> usize {
     term.len() + postings.len() + 4
 }
 
@@ -113,7 +113,7 @@ pub(super) fn entry_bytes((term, postings): &Entry) -> usize {
 /// time.
 pub(super) fn merge(
     segments: Vec<Vec<SegmentPage>>,
-    additions: Vec<Entry>,
+    additions: Vec<TermPostings>,
     removals: &Removals,
 ) -> Result<NewSegment> {
     let mut readers: Vec<_> =
@@ -129,7 +129,7 @@ pub(super) fn merge(
 }
 
 /// Takes the lowest term out of all the readers that have it.
-fn take_first_term(readers: &mut [SegmentReader]) -> Result<Option<Entry>> {
+fn take_first_term(readers: &mut [SegmentReader]) -> Result<Option<TermPostings>> {
     readers.iter_mut().try_for_each(SegmentReader::fill)?;
     let Some(term) = readers.iter().filter_map(SegmentReader::term).min().cloned() else { return Ok(None) };
     let with_term = readers.iter_mut().filter(|reader| reader.term() == Some(&term));
@@ -143,11 +143,11 @@ fn take_first_term(readers: &mut [SegmentReader]) -> Result<Option<Entry>> {
 /// Yields the entries of one segment in order.
 struct SegmentReader {
     pages: std::vec::IntoIter<SegmentPage>,
-    entries: std::vec::IntoIter<Entry>,
+    entries: std::vec::IntoIter<TermPostings>,
 }
 
 impl SegmentReader {
-    fn new(pages: Vec<SegmentPage>, entries: Vec<Entry>) -> Self {
+    fn new(pages: Vec<SegmentPage>, entries: Vec<TermPostings>) -> Self {
         Self { pages: pages.into_iter(), entries: entries.into_iter() }
     }
 
@@ -170,12 +170,12 @@ impl SegmentReader {
 struct SegmentBuilder {
     segment: NewSegment,
     page_key: String,
-    page_entries: Vec<Entry>,
+    page_entries: Vec<TermPostings>,
     page_bytes: usize,
 }
 
 impl SegmentBuilder {
-    fn push(&mut self, entry: Entry) -> Result<()> {
+    fn push(&mut self, entry: TermPostings) -> Result<()> {
         if let Some(key) = self.key_of_new_page(&entry) {
             self.end_page()?;
             self.page_key = key;
@@ -190,7 +190,7 @@ impl SegmentBuilder {
     }
 
     /// `None` if `entry` goes on the current page. The terms of one word stay together, so that one read gets both.
-    fn key_of_new_page(&self, entry: &Entry) -> Option<String> {
+    fn key_of_new_page(&self, entry: &TermPostings) -> Option<String> {
         let (previous, _) = self.page_entries.last()?;
         let (term, _) = entry;
         let bytes = self.page_bytes + entry_bytes(entry);
@@ -226,7 +226,7 @@ mod tests {
 
     type Index = BTreeMap<String, BTreeSet<u64>>;
 
-    fn entries(index: &Index) -> Vec<Entry> {
+    fn entries(index: &Index) -> Vec<TermPostings> {
         let listed = index.iter().filter(|(_, postings)| !postings.is_empty());
         listed.map(|(term, postings)| (term.clone(), postings.iter().copied().collect())).collect()
     }

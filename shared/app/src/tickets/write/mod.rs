@@ -204,7 +204,7 @@ impl TicketChange {
     }
 
     /// Makes the ticket need the reply that `merged` needed.
-    pub fn absorbing(self, merged: &Ticket) -> Self {
+    pub fn with_merged_ticket(self, merged: &Ticket) -> Self {
         Self { merged_queue_state: Some(merged.queue_state()), ..self }
     }
 
