@@ -55,7 +55,7 @@ impl EmailIdentities for SesIdentities {
         Box::pin(async move {
             let found = self.find(domain).await?.unwrap_or_default();
             if found["Tags"].as_array().is_some_and(|tags| tags.contains(&self.own_tag())) {
-                self.ses.call(Method::DELETE, &path_of(domain), None).await.map_err(ses_failure)?;
+                self.ses.delete(&path_of(domain)).await.map_err(ses_failure)?;
             }
             Ok(())
         })

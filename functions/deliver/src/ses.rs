@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use base64::prelude::{BASE64_STANDARD, Engine};
 use deskless_app::mail::outbound::SendError;
-use deskless_aws::{AwsConfig, Client, Error, Method, Request, Service, Timeouts};
+use deskless_aws::{AwsConfig, Client, Error, Method, Request, Response, Service, Timeouts};
 use lettre::Message;
 use serde_json::{Value, json};
 
@@ -36,27 +36,30 @@ impl Ses {
         let response =
             self.request(Method::POST, "outbound-emails", Some(email)).await.map_err(ses_failure)?;
         // SES has taken the email, so an unreadable response must not cause another attempt.
-        let sent: Value = serde_json::from_slice(&response).unwrap_or_default();
+        let sent = read_json(response).await.unwrap_or_default();
         Ok(sent["MessageId"].as_str().map(|id| ses_id(id, self.client.region())))
     }
 
-    /// Fails if the response is not JSON. An empty response is `null`.
     pub async fn call(&self, method: Method, path: &str, body: Option<Value>) -> Result<Value, Error> {
-        let response = self.request(method, path, body).await?;
-        if response.is_empty() {
-            return Ok(Value::Null);
-        }
-        serde_json::from_slice(&response)
-            .map_err(|error| Error::NoResponse(format!("it is not JSON: {error}")))
+        read_json(self.request(method, path, body).await?).await
     }
 
-    async fn request(&self, method: Method, path: &str, body: Option<Value>) -> Result<Vec<u8>, Error> {
+    pub async fn delete(&self, path: &str) -> Result<(), Error> {
+        self.request(Method::DELETE, path, None).await.map(drop)
+    }
+
+    async fn request(&self, method: Method, path: &str, body: Option<Value>) -> Result<Response, Error> {
         let mut request = Request::new(method, format!("/v2/email/{path}")).timeouts(self.timeouts);
         if let Some(body) = body {
             request = request.body("application/json", body.to_string());
         }
-        Ok(self.client.send(request).await?.bytes().await?.into())
+        self.client.send(request).await
     }
+}
+
+async fn read_json(response: Response) -> Result<Value, Error> {
+    let body = response.bytes().await?;
+    serde_json::from_slice(&body).map_err(|error| Error::NoResponse(format!("the body is not JSON: {error}")))
 }
 
 pub fn ses_failure(error: Error) -> SendError {

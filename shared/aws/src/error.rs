@@ -21,8 +21,8 @@ pub fn is_throttling_code(code: &str) -> bool {
 pub enum Error {
     #[error("{status} {code}: {message}")]
     Service { status: u16, code: String, message: String },
-    /// The connection failed or timed out. The service may have acted all the same.
-    #[error("no response: {0}")]
+    /// The connection failed or timed out, or the response cannot be read. The service may have acted all the same.
+    #[error("no usable response: {0}")]
     NoResponse(String),
     #[error("the request is invalid: {0}")]
     InvalidRequest(String),

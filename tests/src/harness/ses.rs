@@ -23,7 +23,7 @@ struct SesState {
     /// Each domain's identity, as `GetEmailIdentity` gives it.
     identities: BTreeMap<String, Value>,
     sent: Vec<Mail>,
-    is_garbled: bool,
+    omits_bodies: bool,
 }
 
 impl SesServer {
@@ -62,9 +62,9 @@ impl SesServer {
             is_verified.into();
     }
 
-    /// From now on a call has its effect, but its response is not JSON.
-    pub fn garble_responses(&self) {
-        self.state.lock().unwrap().is_garbled = true;
+    /// From now on a call has its effect, but the body of its response is missing.
+    pub fn omit_response_bodies(&self) {
+        self.state.lock().unwrap().omits_bodies = true;
     }
 
     pub fn domains(&self) -> Vec<String> {
@@ -96,7 +96,7 @@ impl SesState {
         let is_denied =
             actions.iter().any(|action| iam::missing_permission("deliver", action, resource).is_some());
         match if is_denied { Err("AccessDeniedException") } else { result } {
-            Ok(_) if self.is_garbled => "<html>".into_response(),
+            Ok(_) if self.omits_bodies => StatusCode::OK.into_response(),
             Ok(body) => body.to_string().into_response(),
             Err(kind) => (StatusCode::BAD_REQUEST, [("x-amzn-errortype", kind)], "{}").into_response(),
         }

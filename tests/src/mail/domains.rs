@@ -105,7 +105,7 @@ async fn an_unreadable_response_from_ses_neither_repeats_an_email_nor_unverifies
     ses.set_verified(DOMAIN, true);
     assert_eq!(check_now(&app, &acme).await["status"], "verified");
 
-    ses.garble_responses();
+    ses.omit_response_bodies();
     assert_eq!(sender_of_next_mail(&app, &acme, || ses.take_sent()).await, OWN_ADDRESS);
     app.advance_clock(Duration::from_hours(24));
     app.settle_failing("not JSON").await;
