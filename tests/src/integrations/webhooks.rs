@@ -185,6 +185,31 @@ async fn failures_back_off_for_a_day_under_one_id_and_redirects_are_not_followed
 }
 
 #[tokio::test]
+async fn attempts_that_never_finish_come_to_an_end() {
+    let app = TestApp::start_allowing_loopback().await;
+    let acme = app.create_company("acme").await;
+    let (receiver, hook) = Receiver::start(&acme.owner, 500, json!(["ticket.created"])).await;
+    app.anon.create_ticket(&acme, "Help").await;
+    app.settle_fully().await;
+    while receiver.calls().len() < 32 {
+        let calls = receiver.calls().len();
+        app.advance_clock(Duration::from_mins(65));
+        // The only write is the lease.
+        app.proxy.stop_after_writes(1);
+        app.stack.settle().await.unwrap();
+        assert_eq!(receiver.calls().len(), calls + 1);
+    }
+    app.proxy.clear_faults();
+    app.advance_clock(Duration::from_mins(65));
+    app.settle().await;
+    assert_eq!(receiver.calls().len(), 32);
+    assert_has(
+        &deliveries(&acme.owner, &hook).await[0],
+        json!({"status": "failed", "next_attempt_at": null}),
+    );
+}
+
+#[tokio::test]
 async fn a_receiver_that_does_not_answer_holds_up_nothing_else() {
     let app = TestApp::start_allowing_loopback().await;
     let acme = app.create_company("acme").await;

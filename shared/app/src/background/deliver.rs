@@ -31,7 +31,8 @@ impl Deliverer {
             }
             // The position serves as an email's `Message-ID`, which must stay the same across attempts.
             job.progress.position.get_or_insert_with(|| Uuid::new_v4().to_string());
-            // Only an attempt that crashed leaves its lease behind. If this one does too, the lease is its backoff.
+            // An attempt that crashed, or could not store its result, has left its lease behind. If this one does too,
+            // the lease is its backoff.
             job.failures += u32::from(job.leased_until.is_some());
             job.leased_until = Some(now + LEASE.max(job.retry_delay()));
             let is_leased = job_queue::save(worker, &mut job).await?;

@@ -16,7 +16,7 @@ use deskless_domain::jobs::{Job, Task};
 use super::worker::Worker;
 use crate::Result;
 
-/// How long a job is reserved for the worker that took it.
+/// The least time that a job is reserved for the worker that took it.
 pub(crate) const LEASE: Duration = Duration::from_mins(2);
 /// How many jobs, and separately how many due tickets, the schedule works on at once.
 pub(crate) const DUE_AT_ONCE: usize = 16;

@@ -36,7 +36,8 @@ pub struct Job {
     /// When the job should next run. `None` once it has finished.
     #[serde(default, skip_serializing_if = "is_default")]
     pub due_at: Option<Time>,
-    /// Until then `deliver` is making an attempt. Moving `due_at` instead would also write to the index of due jobs.
+    /// Set while `deliver` makes an attempt. If that never finishes, the next one waits until then. Moving `due_at`
+    /// instead would also write to the index of due jobs.
     #[serde(default, skip_serializing_if = "is_default")]
     pub leased_until: Option<Time>,
     #[serde(default, skip_serializing_if = "is_default")]

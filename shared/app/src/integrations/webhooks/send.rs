@@ -19,6 +19,8 @@ use crate::runtime::job_queue;
 use crate::{Result, Worker};
 
 const RETRY_PERIOD: Duration = Duration::from_hours(24);
+/// More than fit in [`RETRY_PERIOD`]. Only attempts that never finish reach it.
+const MAX_ATTEMPTS: u32 = 32;
 /// Most failures are brief, so the first retry comes soon. Later retries use the job's own backoff.
 const FIRST_RETRY: Duration = Duration::from_secs(5);
 
@@ -99,7 +101,11 @@ pub(crate) async fn call_webhook(
         futures::try_join!(worker.read(keys::delivery(id)), worker.read(keys::webhooks(id.company)))?;
     let hook = webhooks.and_then(|webhooks| webhooks.hooks.into_iter().find(|hook| hook.id == id.hook));
     let Some((mut delivery, hook)) = delivery.zip(hook) else { return Ok(None) };
-    let response = post_signed(client, &hook, &delivery, worker.clock.now()).await;
+    let response = if job.failures < MAX_ATTEMPTS {
+        post_signed(client, &hook, &delivery, worker.clock.now()).await
+    } else {
+        Err("The last attempt did not finish.".to_owned())
+    };
     record_attempt(&mut delivery, job, &hook, response, worker.clock.now());
     worker.table.save_delivery(worker.system, &delivery).await?;
     Ok(delivery.next_attempt_at)

@@ -20,6 +20,8 @@ pub use provider::{AllowedDomains, DnsResolver, DomainProvider, EmailIdentities,
 
 /// With the job's backoff, this many attempts span about three days. That is how long SES looks for its records.
 const MAX_ATTEMPTS: u32 = 75;
+/// A job also ends if its attempts keep failing without a finding, or never finish.
+const MAX_FAILURES: u32 = 2 * MAX_ATTEMPTS;
 
 pub struct SendingDomains {
     pub dns: Box<dyn DnsResolver>,
@@ -34,6 +36,9 @@ impl SendingDomains {
         job: &mut Job,
         domain_job: DomainJob,
     ) -> Result<Option<Time>> {
+        if job.failures >= MAX_FAILURES {
+            return Ok(None);
+        }
         let attempt: Result<_, SendError> = match domain_job {
             DomainJob::Check { company, domain, round } => {
                 self.check(worker, job, company, domain, round).await
@@ -43,7 +48,7 @@ impl SendingDomains {
         Ok(attempt.unwrap_or_else(|failure| {
             job.failures += 1;
             tracing::error!(?domain_job, %failure, "a sending domain's job failed");
-            (job.failures < 2 * MAX_ATTEMPTS).then(|| worker.clock.now() + job.retry_delay())
+            Some(worker.clock.now() + job.retry_delay())
         }))
     }
 
