@@ -214,6 +214,7 @@ for (const [tab, button] of [
 
     await press(agent, button);
     await expect(agent.locator(".arrived .prose")).toHaveText(["Meanwhile"]);
+    await expect(agent.getByText("Nothing was changed")).toBeVisible();
     expect(await acme.api("GET", "/tickets/1")).toMatchObject({ status: "open" });
     await press(agent, button);
     await expect.poll(() => acme.api("GET", "/tickets/1")).toMatchObject({ status: "resolved" });

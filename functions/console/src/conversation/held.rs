@@ -1,8 +1,8 @@
 //! Holding an action that was taken without seeing the latest message.
 //!
-//! A staff reply names the last comment that its writer had seen. So does resolving, closing or waiting. If someone
-//! else has written since, the action is *held*: it is not saved, and the page comes back with what was typed and
-//! the new messages.
+//! A staff reply names the last comment that its writer had seen. So does resolving, closing, waiting or a macro
+//! without text. If someone else has written since, the action is *held*: it is not saved, and the page comes back with
+//! what was typed and the new messages.
 
 use askama::Template;
 use deskless_app::Error;
@@ -87,7 +87,7 @@ pub fn quote_unseen(request: &BrowserRequest, thread: &TicketPage) -> Html {
 pub fn notice(error: &HttpError, form_data: &Params) -> Option<&'static str> {
     let is_held = matches!(error, HttpError::App(Error::Conflict(Conflict::ConversationChanged)));
     is_held.then_some(match form_data.text("form") {
-        composer::FORM_ID => {
+        composer::FORM_ID if !composer::has_only_changes(form_data) => {
             "Your reply was not sent, because the conversation changed while you were writing. Read the latest \
              messages, then send it again."
         }
