@@ -1,4 +1,13 @@
-import { expect, expectSocketOpen, expectStatus, fill, message, test, withTickets } from "./fixtures.js";
+import {
+  expect,
+  expectSocketOpen,
+  expectStatus,
+  fill,
+  message,
+  press,
+  test,
+  withTickets,
+} from "./fixtures.js";
 
 const choose = (scope, label, option) => scope.getByLabel(label, { exact: true }).selectOption(option);
 const macroList = (page) => page.getByRole("listbox", { name: "Macros" });
@@ -131,6 +140,24 @@ test("a slash in ordinary text stays text, and a macro for a note never lands in
   await expect(agent.locator("[name=visibility][value=internal]")).toBeChecked();
   await agent.getByText("Reply", { exact: true }).click();
   await expect(message(agent)).toHaveValue(text);
+});
+
+test("the changes of a reply's macro never go out with a note", async ({ app, open }) => {
+  const [acme, agent] = await withTickets(app, open, "Pedal");
+  await acme.api("POST", "/macros", { name: "Done", body: "Done.", actions: { status: "resolved" } });
+  const note = { name: "Checked", body: "Checked. ", visibility: "internal", actions: { priority: "high" } };
+  await acme.api("POST", "/macros", note);
+  await agent.goto("/app/tickets/1");
+  await expectSocketOpen(agent);
+
+  await message(agent).pressSequentially("/done\n /check\n/done\n");
+  await expect(message(agent)).toHaveValue("Checked. Done.");
+  await expect(agent.locator("#toast")).toContainText("That macro is for replies");
+  await press(agent, "Add note");
+  await expect.poll(() => acme.api("GET", "/tickets/1")).toMatchObject({ priority: "high", status: "open" });
+
+  await agent.getByText("Reply", { exact: true }).click();
+  await expect(agent.locator("#macro-changes .change")).toHaveText([/Status/]);
 });
 
 test("conditions are added and removed from menus, and survive an error", async ({ app, open }) => {

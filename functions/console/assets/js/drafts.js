@@ -41,9 +41,11 @@ export function clearDrafts(person) {
   }
 }
 
+/** The composer's open tab: "public" or "internal". @param {HTMLFormElement} form */
+export const openTab = (form) => `${new FormData(form).get("visibility") ?? "public"}`;
+
 /** What a form's text and files belong to. In the composer, that is one tab. @param {HTMLFormElement} form */
-export function draftKey(form) {
-  const tab = new FormData(form).get("visibility") ?? "public";
+export function draftKey(form, tab = openTab(form)) {
   return form.dataset.draft ? `${form.dataset.draft}:${tab}` : `${form.getAttribute("action")}`;
 }
 

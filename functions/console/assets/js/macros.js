@@ -2,7 +2,7 @@
 // Macros in the composer. A / lists them by name. Choosing one puts its text into the draft and its changes under it.
 import { changesKey, updateLastSeen } from "./composer.js";
 import { SCRIPT_HEADERS, closestTarget, formFields, post, queryAll, showToast } from "./dom.js";
-import { draftKey, loadDraft, saveDraft } from "./drafts.js";
+import { draftKey, loadDraft, openTab, saveDraft } from "./drafts.js";
 import { Listbox } from "./picker.js";
 import { bufferKeysDuring } from "./key_buffer.js";
 
@@ -82,7 +82,7 @@ async function insert(macro) {
   const [form, textarea] = [composer(), listbox.field];
   if (!form || !(textarea instanceof HTMLTextAreaElement)) return false;
   listbox.close();
-  const { body, visibility, changes } = await fill(form, { ...currentChanges(form), macro: macro.value });
+  const { body, visibility, changes } = await loadMacro(form, macro.value);
   const typed = typedName(textarea);
   if (!textarea.isConnected || typed === undefined) return false;
   replaceBeforeCursor(textarea, typed.length + 1, "");
@@ -92,9 +92,27 @@ async function insert(macro) {
   textarea.focus();
   replaceBeforeCursor(textarea, 0, body);
   listbox.close();
+  // The changes of a reply, such as waiting for an answer, assume that the customer gets its text.
+  if (body && visibility !== openTab(form)) {
+    showToast("That macro is for replies, so your note has its text and not its changes.");
+    return true;
+  }
   showChanges(form, changes);
   saveChanges(form);
   return true;
+}
+
+/**
+ * Resolves to a macro's text, and its changes on top of those of the draft that it goes into.
+ * @param {HTMLFormElement} form
+ * @param {string} macro
+ */
+async function loadMacro(form, macro) {
+  const filled = await fill(form, { ...currentChanges(form), macro });
+  const movesToNote = filled.visibility === "internal" && openTab(form) === "public";
+  if (!movesToNote) return filled;
+  const noteChanges = loadDraft(changesKey(draftKey(form, "internal")));
+  return fill(form, { ...Object.fromEntries(new URLSearchParams(noteChanges)), macro });
 }
 
 /**

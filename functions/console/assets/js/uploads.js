@@ -18,7 +18,7 @@ const MAX_BYTES = 100 * 1024 * 1024;
 /** @type {Set<PendingFile>} */
 const pendingFiles = new Set();
 
-const visibleDraft = () => queryAll("form[data-files]", HTMLFormElement).map(draftKey)[0];
+const visibleDraft = () => queryAll("form[data-files]", HTMLFormElement).map((form) => draftKey(form))[0];
 
 /** A file whose form has been sent stays listed until it is uploaded. It is listed apart from the next message's. */
 const sentList = createElement("ul", { className: "files" });
