@@ -115,6 +115,9 @@ test("what is typed for the next ticket neither joins a held reply nor sends it"
   await agent.keyboard.press("Control+Shift+Enter");
 
   await expectStatus(agent, `this was not used: ${next}`);
+  await agent.evaluate(() => document.getAnimations().forEach((animation) => animation.finish()));
+  await agent.locator("#toast p").click({ clickCount: 3 });
+  expect(await agent.evaluate(() => `${getSelection()}`)).toContain(next);
   await expect(agent.locator("#composer").getByRole("alert")).toContainText("not sent");
   await expect(message(agent)).toHaveValue("Answer one");
   await press(agent, "Send and resolve");

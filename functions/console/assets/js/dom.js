@@ -43,9 +43,10 @@ export function createElement(tag, properties) {
 /** The data attributes of `#page`: its URL (`here`), the CSRF token and the realtime channels. */
 export const pageData = () => document.getElementById("page")?.dataset ?? {};
 
-/** @param {string} textContent */
-export function showToast(textContent) {
-  document.getElementById("toast")?.replaceChildren(createElement("p", { textContent }));
+/** A persistent toast can be copied, and stays until the next toast or page. @param {string} textContent */
+export function showToast(textContent, { isPersistent = false } = {}) {
+  const className = isPersistent ? "persistent" : "";
+  document.getElementById("toast")?.replaceChildren(createElement("p", { textContent, className }));
 }
 
 /**

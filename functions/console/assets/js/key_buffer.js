@@ -21,6 +21,8 @@ const NAMED_KEYS = ["Enter", "Backspace", "Escape"];
 const PAUSE_MILLISECONDS = 1000;
 /** After a longer wait, a shortcut was more likely pressed because nothing happened, and is dropped. */
 const MAX_WAIT_MILLISECONDS = 8000;
+/** Stray text that is longer than this stays on the page, so that it can be copied. */
+const MAX_CHARS_TO_RETYPE = 20;
 
 /** @type {Set<{leavingField: Element | null}>} */
 const pendingChanges = new Set();
@@ -111,7 +113,7 @@ function showStrayText(text) {
   const reason = isWrongField
     ? "A new message has arrived, so this was not used"
     : "There was no field for what you typed";
-  showToast(`${reason}: ${strayText}`);
+  showToast(`${reason}: ${strayText}`, { isPersistent: strayText.length > MAX_CHARS_TO_RETYPE });
 }
 
 /**
