@@ -199,16 +199,22 @@ test("a file that is still uploading is not counted with the next ticket's reply
   await expect(page.getByRole("progressbar")).toHaveCount(0);
 });
 
-for (const [tab, button] of [
-  ["Reply", "Send reply"],
-  ["Note", "Add note"],
+for (const [tab, button, text] of [
+  ["Reply", "Send reply", {}],
+  ["Note", "Add note", {}],
+  ["Note", "Add note", { body: "Checked.", visibility: "internal" }],
 ])
-  test(`a macro without text on the ${tab} tab is held by a message that arrives after it was chosen`, async ({
+  test(`a macro ${text.body ? "with" : "without"} text on the ${tab} tab is held by a message that arrives after it was chosen`, async ({
     app,
     open,
   }) => {
     const { acme, agent, customer } = await withGuestTicket(app, open);
-    await acme.api("POST", "/macros", { name: "Done", shared: true, actions: { status: "resolved" } });
+    await acme.api("POST", "/macros", {
+      name: "Done",
+      shared: true,
+      actions: { status: "resolved" },
+      ...text,
+    });
     await agent.locator("#composer").getByText(tab, { exact: true }).click();
     await message(agent).pressSequentially("/done\n");
     await expect(agent.locator("#macro-changes .change")).toBeVisible();
@@ -218,6 +224,7 @@ for (const [tab, button] of [
     await press(agent, button);
     await expect(agent.locator(".arrived .prose")).toHaveText(["Meanwhile"]);
     await expect(agent.getByText("Nothing was changed")).toBeVisible();
+    await expect(message(agent)).toHaveValue(text.body ?? "");
     expect(await acme.api("GET", "/tickets/1")).toMatchObject({ status: "open" });
     await press(agent, button);
     await expect.poll(() => acme.api("GET", "/tickets/1")).toMatchObject({ status: "resolved" });

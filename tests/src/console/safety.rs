@@ -185,7 +185,7 @@ async fn each_page_and_form_is_only_for_those_who_may_use_it() {
 }
 
 #[tokio::test]
-async fn a_reply_is_held_once_if_the_conversation_has_changed_and_a_note_never_is() {
+async fn a_reply_is_held_once_if_the_conversation_has_changed_and_a_plain_note_is_not() {
     let app = TestApp::start().await;
     let (acme, sam) = (app.create_company("acme").await, app.create_account("sam").await);
     let (ticket, browser) =

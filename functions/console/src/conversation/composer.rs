@@ -94,7 +94,7 @@ impl Composer {
     }
 }
 
-/// Reads the submitted composer. A note is never held or mailed, and changes the ticket only by a macro.
+/// Reads the submitted composer. A note is never mailed, and changes the ticket only by a macro.
 pub(super) async fn fields(request: &BrowserRequest, locator: &TicketLocator) -> HttpResult<CommentFields> {
     let form_data = &request.form_data;
     let mut fields = CommentFields {
@@ -106,8 +106,10 @@ pub(super) async fn fields(request: &BrowserRequest, locator: &TicketLocator) ->
     if matches!(request.site, Site::Console) {
         fields.format = form_data.optional("format");
         fields.ticket = ticket_edit(request, locator).await?;
-        if !is_note(form_data) {
+        if can_be_held(form_data) {
             fields.after_comment = form_data.nullable(AFTER_COMMENT);
+        }
+        if !is_note(form_data) {
             fields.recipients.cc = form_data.addresses("cc");
             fields.recipients.bcc = form_data.addresses("bcc");
         }
@@ -129,7 +131,7 @@ pub(super) fn confirmation(form_data: &Params, ticket: TicketId) -> Option<Strin
 async fn ticket_edit(request: &BrowserRequest, locator: &TicketLocator) -> HttpResult<Option<TicketEdit>> {
     let form_data = &request.form_data;
     let mut changes = Actions::default();
-    if form_data.with_prefix(actions::PREFIX).next().is_some() {
+    if has_changes(form_data) {
         let config = tickets::read_view(&request.context, locator).await?.config;
         let mut errors = ValidationErrors::default();
         changes = ActionsInput(actions::read(form_data, &config)).finish(&mut errors);
@@ -155,6 +157,15 @@ pub(super) fn is_note(form_data: &Params) -> bool {
     form_data.text("visibility") == Visibility::Internal.as_str()
 }
 
+fn has_changes(form_data: &Params) -> bool {
+    form_data.with_prefix(actions::PREFIX).next().is_some()
+}
+
 pub(super) fn has_only_changes(form_data: &Params) -> bool {
-    form_data.non_blank("body").is_none() && form_data.with_prefix(actions::PREFIX).next().is_some()
+    form_data.non_blank("body").is_none() && has_changes(form_data)
+}
+
+/// A note is held only for the changes that come with it.
+pub(super) fn can_be_held(form_data: &Params) -> bool {
+    !is_note(form_data) || has_changes(form_data)
 }

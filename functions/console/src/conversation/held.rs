@@ -1,7 +1,7 @@
 //! Holding an action that was taken without seeing the latest message.
 //!
-//! A staff reply names the last comment that its writer had seen. So does resolving, closing, waiting or a macro
-//! without text. If someone else has written since, the action is *held*: it is not saved, and the page comes back with
+//! A staff reply names the last comment that its writer had seen. So does resolving, closing, waiting or a macro's
+//! changes. If someone else has written since, the action is *held*: it is not saved, and the page comes back with
 //! what was typed and the new messages.
 
 use askama::Template;
@@ -37,8 +37,7 @@ pub(super) fn is_unseen(request: &BrowserRequest, thread: &TicketPage, comment: 
     let last_seen = form_data.nullable::<CommentId>(AFTER_COMMENT);
     let is_newer = last_seen.get().is_some_and(|last_seen| *last_seen < Some(comment.id));
     let is_own = comment.ticket == thread.ticket.id;
-    let can_be_held = !composer::is_note(form_data) || composer::has_only_changes(form_data);
-    can_be_held && is_newer && is_own && comment.should_be_read_by(me, &thread.ticket)
+    composer::can_be_held(form_data) && is_newer && is_own && comment.should_be_read_by(me, &thread.ticket)
 }
 
 /// Holds the action if the last comment that its writer saw has been deleted since. The use case reports that as an
@@ -87,7 +86,7 @@ pub fn quote_unseen(request: &BrowserRequest, thread: &TicketPage) -> Html {
 pub fn notice(error: &HttpError, form_data: &Params) -> Option<&'static str> {
     let is_held = matches!(error, HttpError::App(Error::Conflict(Conflict::ConversationChanged)));
     is_held.then_some(match form_data.text("form") {
-        composer::FORM_ID if !composer::has_only_changes(form_data) => {
+        composer::FORM_ID if !composer::is_note(form_data) && !composer::has_only_changes(form_data) => {
             "Your reply was not sent, because the conversation changed while you were writing. Read the latest \
              messages, then send it again."
         }
