@@ -39,7 +39,7 @@ pub fn address_section(page: &PageContext) -> Option<Section> {
     };
     let advice = match me.may_lose_email() {
         true => format!(
-            "Until you verify {email}, whoever reads an invitation to it can take it for a new account."
+            "Verify {email} to keep it. Until then, anyone who receives its email can claim it for a new account."
         ),
         false => format!("{email} is not verified."),
     };
