@@ -1,7 +1,7 @@
 // @ts-check
 // The reply box. Replies and notes have separate drafts, so that a note is never sent as a reply by mistake.
 import { queryAll, closestTarget } from "./dom.js";
-import { draftKey, saveDraft, loadDraft } from "./drafts.js";
+import { draftKey, openTab, saveDraft, loadDraft } from "./drafts.js";
 import { showEditor } from "./markdown.js";
 import texts from "./texts.js";
 import "./mentions.js";
@@ -11,8 +11,8 @@ function composerState(form = document.getElementById("composer")) {
   const textarea = form && queryAll("textarea", HTMLTextAreaElement, form)[0];
   if (!textarea || !(form instanceof HTMLFormElement)) return null;
   const tabs = queryAll("[name=visibility]", HTMLInputElement, form);
-  const tab = tabs.find((tab) => tab.checked)?.value ?? "public";
-  return { textarea, tabs, tab, ticket: `${form.dataset.draft}`, draft: draftKey(form) };
+  const tab = openTab(form);
+  return { textarea, tabs, tab, ticket: `${form.dataset.draft}`, draft: draftKey(form, tab) };
 }
 
 function showDraft() {

@@ -1,6 +1,7 @@
 // @ts-check
 // Shows which colleagues have this ticket open or are typing on it, and tells them the same of us.
-import { closestTarget, createElement, formFields } from "./dom.js";
+import { closestTarget, createElement } from "./dom.js";
+import { openTab } from "./drafts.js";
 import { onMessage, presenceChannel, send } from "./socket.js";
 
 const SECOND = 1000;
@@ -83,7 +84,7 @@ function followOpenTicket() {
 document.addEventListener("input", (event) => {
   const textarea = closestTarget(event, "#composer textarea", HTMLTextAreaElement);
   if (!textarea?.form) return;
-  const typing = formFields(textarea.form).get("visibility") === "internal" ? "typing_note" : "typing_reply";
+  const typing = openTab(textarea.form) === "internal" ? "typing_note" : "typing_reply";
   setOwnState(typing);
   clearTimeout(typingTimer);
   typingTimer = setTimeout(() => setOwnState("viewing"), TYPING_TIMEOUT);
