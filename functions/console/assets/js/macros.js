@@ -108,10 +108,12 @@ async function insert(macro) {
  * @param {string} macro
  */
 async function loadMacro(form, macro) {
-  const filled = await fill(form, { ...currentChanges(form), macro });
+  const shownChanges = currentChanges(form);
+  const filled = await fill(form, { ...shownChanges, macro });
   const movesToNote = filled.visibility === "internal" && openTab(form) === "public";
   if (!movesToNote) return filled;
   const noteChanges = loadDraft(changesKey(draftKey(form, "internal")));
+  if (noteChanges === `${new URLSearchParams(shownChanges)}`) return filled;
   return fill(form, { ...Object.fromEntries(new URLSearchParams(noteChanges)), macro });
 }
 
